@@ -1,0 +1,1 @@
+"""Data sets, sweeps and benchmarks against peers. Not installed with the package."""

@@ -1,0 +1,63 @@
+"""Checks of the arguments that several entry points share."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+MOST_POINTS = 2**31 - 2
+
+
+def check_integer(value: Any, name: str, least: int) -> int:
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, numbers.Integral)):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return int(value)
+
+
+def check_k(k: Any, n: int) -> int:
+    k = check_integer(k, "k", 1)
+    if k > n:
+        raise ValueError(f"k = {k} is more than the {n} points in the data")
+    return k
+
+
+def check_rank(rank: Any, n: int) -> int:
+    rank = check_integer(rank, "rank", 0)
+    if rank >= n:
+        raise ValueError(f"rank must be below {n}, the number of points, not {rank}")
+    return rank
+
+
+def check_radii(r: ArrayLike, count: int, name: str = "r") -> NDArray[np.float64]:
+    """One radius for each of `count` queries, from a number or a sequence."""
+    radii = np.asarray(r)
+    if radii.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a number, or one number per query, not {r!r:.60}")
+    if radii.ndim and radii.shape != (count,):
+        raise ValueError(f"{name} has shape {radii.shape}: give one number, or one for each of the {count} queries")
+    if not (radii >= 0).all():
+        row = int(np.argmin(radii >= 0))
+        raise ValueError(f"{name} must be 0 or more, not {radii.flat[row]}" + (f" (row {row})" if radii.ndim else ""))
+    return np.full(count, radii, dtype=np.float64)
+
+
+def check_order(order: ArrayLike | None, n: int, seed: int | None) -> NDArray[np.int64]:
+    """The row at each rank: `order` if it is given, or else the shuffle that `seed` stands for."""
+    if n > MOST_POINTS:
+        raise ValueError(f"{n:,} points are more than the {MOST_POINTS:,} that one index holds: see mskl.dask")
+    if order is None:
+        return np.random.default_rng(None if seed is None else check_integer(seed, "seed", 0)).permutation(n)
+    rows = np.asarray(order)
+    if rows.shape != (n,):
+        raise ValueError(f"order must list each of the {n} rows once, but it has shape {rows.shape}")
+    if n and rows.dtype.kind not in "iu":
+        raise TypeError(f"order must hold integers, not {rows.dtype}")
+    rows = rows.astype(np.int64)
+    listed = np.zeros(n, bool)
+    listed[rows[(rows >= 0) & (rows < n)]] = True
+    if not listed.all():
+        raise ValueError(f"order must list each of the {n} rows once, but row {np.argmin(listed)} is missing")
+    return rows

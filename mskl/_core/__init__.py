@@ -1,0 +1,1 @@
+"""The tuned kernels. They trust their input: `mskl.index` checks it."""

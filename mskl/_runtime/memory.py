@@ -1,0 +1,57 @@
+"""Refuse a request that cannot fit in memory before it starts."""
+
+import contextlib
+import math
+import os
+from pathlib import Path
+
+# Smaller requests are not worth reading the limits for; they still raise MemoryError if they fail.
+WORTH_CHECKING = 32 << 20
+
+
+def _kilobytes(path: str, field: str) -> int:
+    return 1024 * int(Path(path).read_text().partition(f"{field}:")[2].split()[0])
+
+
+def _free_in_system() -> float:
+    try:
+        return _kilobytes("/proc/meminfo", "MemAvailable") + _kilobytes("/proc/meminfo", "SwapFree")
+    except (OSError, IndexError):
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def _free_in_cgroup() -> float:
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError, IndexError):
+            return int(Path("/sys/fs/cgroup", name).read_text()) - _kilobytes("/proc/self/status", "RssAnon")
+    return math.inf
+
+
+def _free_address_space() -> float:
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return math.inf
+    try:
+        return limit - _kilobytes("/proc/self/status", "VmSize")
+    except (OSError, IndexError):
+        return limit
+
+
+def available_bytes() -> float:
+    """What this process can still allocate, under the machine's, the container's and ``ulimit -v``'s limits."""
+    return max(0, min(_free_in_system(), _free_in_cgroup(), _free_address_space()))
+
+
+def format_bytes(size: float) -> str:
+    for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if size >= scale:
+            return f"{size / scale:,.1f} {unit}"
+    return f"{size / 1e3:.1f} KB"
+
+
+def require_memory(size: float, what: str, advice: str) -> None:
+    """Raise a MemoryError that gives the estimate and `advice` if `size` more bytes will not fit."""
+    if size >= WORTH_CHECKING and size > (free := available_bytes()):
+        raise MemoryError(f"{what} needs about {format_bytes(size)}, but {format_bytes(free)} is available: {advice}")

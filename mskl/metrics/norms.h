@@ -1,0 +1,134 @@
+/* Distances from one vector to many rows of a matrix under the 1, 2 and maximum norms, for each instruction set.
+ *
+ * Every path works in double precision and adds in the same order, so all give the same bits. Rows of fewer than 8
+ * coordinates are summed left to right, several rows at a time. Wider rows are summed in 8 interleaved partial sums.
+ */
+#ifndef MSKL_NORMS_H
+#define MSKL_NORMS_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "mskl/_runtime/isa.h"
+
+enum { NORM_L1, NORM_L2, NORM_MAX };
+
+typedef struct {
+    const void *cells;
+    ptrdiff_t width;
+    int single; /* float32 cells */
+    int norm;
+} Matrix;
+
+typedef void (*NormLoop)(const Matrix *, const double *query, const uint32_t *rows, ptrdiff_t count, double *out);
+
+ALWAYS_INLINE double cell_at(const void *cells, int single, ptrdiff_t at) {
+    return single ? ((const float *)cells)[at] : ((const double *)cells)[at];
+}
+
+/* Outside these lengths a sum of squares may have overflowed, or lost digits to underflow. */
+#define SHORTEST_SAFE 1e-140
+#define LONGEST_SAFE 1e150
+
+static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count, double *out) {
+    for (ptrdiff_t t = 0; t < count; t++) {
+        if (out[t] >= SHORTEST_SAFE && out[t] <= LONGEST_SAFE) continue;
+        const double scale = out[t] < 1 ? 0x1p600 : 0x1p-600;
+        double sum = 0;
+        for (ptrdiff_t c = 0; c < m->width; c++) {
+            const double gap = (cell_at(m->cells, m->single, rows[t] * m->width + c) - query[c]) * scale;
+            sum += gap * gap;
+        }
+        out[t] = sqrt(sum) / scale;
+    }
+}
+
+/* Each block below defines a vector of LANES doubles and its operations. `n` is the number of lanes to touch: it may
+ * exceed LANES or be below 1, and the lanes past it read as 0. */
+
+#define NAME(name) name##_portable
+#define TARGET
+#define LANES 1
+#define VECTOR double
+#define SPLAT(x) (x)
+#define LOAD(cells, single, at, n) ((n) > 0 ? cell_at(cells, single, at) : 0.0)
+#define STORE(to, v, n) (*(to) = (v))
+#define INDEX ptrdiff_t
+#define ROW_STARTS(rows, width, n) (*(rows) * (width))
+#define GATHER(cells, single, starts, c) cell_at(cells, single, (starts) + (c))
+#define ABS(v) fabs(v)
+#define LARGER(a, b) ((a) > (b) ? (a) : (b))
+#define ROOT(v) sqrt(v)
+#define UNSAFE(v, n) ((v) < SHORTEST_SAFE || (v) > LONGEST_SAFE)
+#include "norms_loop.h"
+
+#ifdef MSKL_X86
+#include <immintrin.h>
+
+#define FIRST_OF_4(n) _mm_cmpgt_epi32(_mm_set1_epi32((n) < 4 ? (int)(n) : 4), _mm_setr_epi32(0, 1, 2, 3))
+#define NAME(name) name##_avx2
+#define TARGET TARGET_AVX2
+#define LANES 4
+#define VECTOR __v4df
+#define SPLAT(x) _mm256_set1_pd(x)
+#define LOAD(cells, single, at, n)                                                                                    \
+    ((single) ? _mm256_cvtps_pd((n) >= 4 ? _mm_loadu_ps((const float *)(cells) + (at))                                \
+                                         : _mm_maskload_ps((const float *)(cells) + (at), FIRST_OF_4(n)))             \
+     : (n) >= 4 ? _mm256_loadu_pd((const double *)(cells) + (at))                                                     \
+                : _mm256_maskload_pd((const double *)(cells) + (at), _mm256_cvtepi32_epi64(FIRST_OF_4(n))))
+#define STORE(to, v, n) _mm256_maskstore_pd(to, _mm256_cvtepi32_epi64(FIRST_OF_4(n)), v)
+#define INDEX __m256i
+#define ROW_STARTS(rows, width, n)                                                                                    \
+    _mm256_mul_epu32(_mm256_cvtepu32_epi64(_mm_maskload_epi32((const int *)(rows), FIRST_OF_4(n))),                   \
+                     _mm256_set1_epi64x(width))
+#define GATHER(cells, single, starts, c)                                                                              \
+    ((single) ? _mm256_cvtps_pd(_mm256_i64gather_ps((const float *)(cells) + (c), starts, 4))                         \
+              : _mm256_i64gather_pd((const double *)(cells) + (c), starts, 8))
+#define ABS(v) _mm256_andnot_pd(SPLAT(-0.0), v)
+#define LARGER(a, b) _mm256_max_pd(a, b)
+#define ROOT(v) _mm256_sqrt_pd(v)
+#define UNSAFE(v, n)                                                                                                  \
+    _bzhi_u32(_mm256_movemask_pd(_mm256_or_pd(_mm256_cmp_pd(v, SPLAT(SHORTEST_SAFE), _CMP_LT_OQ),                     \
+                                              _mm256_cmp_pd(v, SPLAT(LONGEST_SAFE), _CMP_GT_OQ))),                    \
+              (n) < 4 ? (n) : 4)
+#include "norms_loop.h"
+
+#define FIRST_OF_8(n) ((__mmask8)_bzhi_u32(0xFF, (n) < 8 ? (n) : 8))
+#define NAME(name) name##_avx512
+#define TARGET TARGET_AVX512
+#define LANES 8
+#define VECTOR __v8df
+#define SPLAT(x) _mm512_set1_pd(x)
+#define LOAD(cells, single, at, n)                                                                                    \
+    ((single) ? _mm512_cvtps_pd((n) >= 8 ? _mm256_loadu_ps((const float *)(cells) + (at))                             \
+                                         : _mm256_maskz_loadu_ps(FIRST_OF_8(n), (const float *)(cells) + (at)))       \
+     : (n) >= 8 ? _mm512_loadu_pd((const double *)(cells) + (at))                                                     \
+                : _mm512_maskz_loadu_pd(FIRST_OF_8(n), (const double *)(cells) + (at)))
+#define STORE(to, v, n) _mm512_mask_storeu_pd(to, FIRST_OF_8(n), v)
+#define INDEX __m512i
+#define ROW_STARTS(rows, width, n)                                                                                    \
+    _mm512_mul_epu32(_mm512_cvtepu32_epi64(_mm256_maskz_loadu_epi32(FIRST_OF_8(n), rows)), _mm512_set1_epi64(width))
+#define GATHER(cells, single, starts, c)                                                                              \
+    ((single) ? _mm512_cvtps_pd(_mm512_i64gather_ps(starts, (const float *)(cells) + (c), 4))                         \
+              : _mm512_i64gather_pd(starts, (const double *)(cells) + (c), 8))
+#define ABS(v) _mm512_abs_pd(v)
+#define LARGER(a, b) _mm512_max_pd(a, b)
+#define ROOT(v) _mm512_sqrt_pd(v)
+#define UNSAFE(v, n)                                                                                                  \
+    (_mm512_mask_cmp_pd_mask(FIRST_OF_8(n), v, SPLAT(SHORTEST_SAFE), _CMP_LT_OQ) |                                    \
+     _mm512_mask_cmp_pd_mask(FIRST_OF_8(n), v, SPLAT(LONGEST_SAFE), _CMP_GT_OQ))
+#include "norms_loop.h"
+
+static const NormLoop *const NORM_LOOPS[] = {loops_portable, loops_avx2, loops_avx512};
+#else
+static const NormLoop *const NORM_LOOPS[] = {loops_portable};
+#endif
+
+/* The position of a matrix's loop in each instruction set's table. */
+static inline int norm_loop_for(const Matrix *m) {
+    const int shape = m->width == 2 ? 0 : m->width == 3 ? 1 : m->width < 8 ? 2 : 3;
+    return (m->norm * 2 + m->single) * 4 + shape;
+}
+
+#endif

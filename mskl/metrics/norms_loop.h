@@ -1,0 +1,101 @@
+/* The loops of norms.h, written once. That file includes this one for each instruction set. */
+
+#define JOIN(norm, a, b) ((norm) == NORM_MAX ? (VECTOR)LARGER(a, b) : (VECTOR)((a) + (b)))
+#define TERM(norm, gap) ((norm) == NORM_L2 ? (VECTOR)((gap) * (gap)) : (VECTOR)ABS(gap))
+
+/* Several rows at a time, one in each lane. */
+TARGET ALWAYS_INLINE void NAME(narrow)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count,
+                                       double *out, int norm, int single, ptrdiff_t width) {
+    const void *cells = m->cells;
+    int unsafe = 0;
+    for (ptrdiff_t t = 0; t < count; t += LANES) {
+        const INDEX starts = ROW_STARTS(rows + t, width, count - t);
+        VECTOR gap = GATHER(cells, single, starts, 0) - SPLAT(query[0]);
+        VECTOR total = TERM(norm, gap);
+        for (ptrdiff_t c = 1; c < width; c++) {
+            gap = GATHER(cells, single, starts, c) - SPLAT(query[c]);
+            total = JOIN(norm, total, TERM(norm, gap));
+        }
+        if (norm == NORM_L2) {
+            total = ROOT(total);
+            unsafe |= UNSAFE(total, count - t);
+        }
+        STORE(out + t, total, count - t);
+    }
+    if (unsafe) rescale_unsafe(m, query, rows, count, out);
+}
+
+/* Add the `n` coordinates from `c` on, 8 at most, to the partial sums. */
+TARGET ALWAYS_INLINE void NAME(add_8)(VECTOR *sums, const void *cells, ptrdiff_t start, const double *query,
+                                      ptrdiff_t c, ptrdiff_t n, int norm, int single) {
+    for (int lane = 0; lane < 8; lane += LANES) {
+        const VECTOR gap = LOAD(cells, single, start + c + lane, n - lane) - LOAD(query, 0, c + lane, n - lane);
+        sums[lane / LANES] = JOIN(norm, sums[lane / LANES], TERM(norm, gap));
+    }
+}
+
+/* One row at a time, its coordinates across the lanes. */
+TARGET ALWAYS_INLINE void NAME(wide)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count,
+                                     double *out, int norm, int single, ptrdiff_t width) {
+    const void *cells = m->cells;
+    for (ptrdiff_t t = 0; t < count; t++) {
+        VECTOR sums[8 / LANES];
+        for (int part = 0; part < 8 / LANES; part++) sums[part] = SPLAT(0.0);
+        ptrdiff_t c = 0;
+        for (; c + 8 <= width; c += 8) NAME(add_8)(sums, cells, rows[t] * width, query, c, 8, norm, single);
+        if (c < width) NAME(add_8)(sums, cells, rows[t] * width, query, c, width - c, norm, single);
+        double part[8];
+        __builtin_memcpy(part, sums, sizeof part);
+        for (int half = 4; half; half /= 2)
+            for (int lane = 0; lane < half; lane++) {
+                const double a = part[lane], b = part[lane + half];
+                part[lane] = norm != NORM_MAX ? a + b : a > b ? a : b;
+            }
+        out[t] = part[0];
+    }
+    if (norm != NORM_L2) return;
+    int unsafe = 0;
+    for (ptrdiff_t t = 0; t < count; t += LANES) {
+        const VECTOR length = ROOT(LOAD(out, 0, t, count - t));
+        unsafe |= UNSAFE(length, count - t);
+        STORE(out + t, length, count - t);
+    }
+    if (unsafe) rescale_unsafe(m, query, rows, count, out);
+}
+
+#define LOOP(name, body, norm, single, width)                                                                         \
+    TARGET static void NAME(name)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count,        \
+                                  double *out) {                                                                      \
+        NAME(body)(m, query, rows, count, out, norm, single, width);                                                  \
+    }
+#define SHAPES(name, norm, single)                                                                                    \
+    LOOP(name##_2, narrow, norm, single, 2)                                                                           \
+    LOOP(name##_3, narrow, norm, single, 3)                                                                           \
+    LOOP(name##_narrow, narrow, norm, single, m->width)                                                               \
+    LOOP(name##_wide, wide, norm, single, m->width)
+#define LISTED(name) NAME(name##_2), NAME(name##_3), NAME(name##_narrow), NAME(name##_wide)
+
+SHAPES(l1_double, NORM_L1, 0)
+SHAPES(l1_single, NORM_L1, 1)
+SHAPES(l2_double, NORM_L2, 0)
+SHAPES(l2_single, NORM_L2, 1)
+SHAPES(max_double, NORM_MAX, 0)
+SHAPES(max_single, NORM_MAX, 1)
+
+static const NormLoop NAME(loops)[] = {LISTED(l1_double), LISTED(l1_single),  LISTED(l2_double),
+                                       LISTED(l2_single), LISTED(max_double), LISTED(max_single)};
+
+#undef NAME
+#undef TARGET
+#undef LANES
+#undef VECTOR
+#undef SPLAT
+#undef LOAD
+#undef STORE
+#undef INDEX
+#undef ROW_STARTS
+#undef GATHER
+#undef ABS
+#undef LARGER
+#undef ROOT
+#undef UNSAFE

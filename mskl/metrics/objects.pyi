@@ -1,0 +1,13 @@
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .points import Points
+
+class Objects(Points):
+    items: list[Any]
+    function: Callable[[Any, Any], float]
+    rows: NDArray[np.int64]
+    def __init__(self, items: list[Any], function: Callable[[Any, Any], float], rows: NDArray[np.int64]) -> None: ...

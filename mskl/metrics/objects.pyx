@@ -1,0 +1,89 @@
+"""Any Python objects under a Python function."""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+from libc.stdint cimport uint32_t
+
+from .._runtime.heap cimport zeroed
+from .points cimport Points
+
+
+cdef struct Probe:
+    void* source  # borrowed: the kernel holds it for as long as the probe is aimed
+    Py_ssize_t item
+
+
+cdef class Objects(Points):
+    """`rows` are the positions that the items had in the user's input, for error messages."""
+
+    cdef readonly list items
+    cdef readonly object function, rows
+
+    def __init__(self, list items, function, rows):
+        self.items, self.function, self.rows = items, function, rows
+        self.size = len(items)
+        self.cost = 2000
+        self.needs_gil = True
+        self.relative_error = 1e-6
+
+    cdef void* open_probe(self) except NULL nogil:
+        return zeroed(1, sizeof(Probe))
+
+    cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
+        (<Probe*>probe).source = <void*>source
+        (<Probe*>probe).item = item
+        return 0
+
+    cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
+        cdef Py_ssize_t t
+        with gil:
+            for t in range(count):
+                out[t] = self.call(<Objects>(<Probe*>probe).source, (<Probe*>probe).item, items[t])
+        return 0
+
+    cdef double call(self, Objects source, Py_ssize_t item, Py_ssize_t other) except -1:
+        cdef double distance
+        value = self.function(source.items[item], self.items[other])
+        try:
+            distance = value
+        except TypeError:
+            raise TypeError(
+                f"the metric returned {value!r:.60} for rows {source.rows[item]} and {self.rows[other]}, not a number"
+            ) from None
+        if not 0 <= distance < INFINITY:
+            raise ValueError(
+                f"the metric returned {distance} for rows {source.rows[item]} and {self.rows[other]}: "
+                "a distance must be finite and not negative"
+            )
+        return distance + 0.0  # turns -0.0 into 0.0: kernels compare distances by their bits
+
+    def take(self, items):
+        return Objects([self.items[item] for item in items], self.function, self.rows[items])
+
+    def arrays(self):
+        return {"rows": self.rows}
+
+    def first_copies(self):
+        seen = {}
+        first = np.arange(self.size)
+        for position, item in enumerate(self.items):
+            try:
+                first[position] = seen.setdefault(identity(item), position)
+            except TypeError:
+                pass  # unhashable: it stays a point of its own
+        return first
+
+
+cdef identity(item):
+    """A key that is equal only for items that no function can tell apart by value."""
+    kind = type(item)
+    if kind is np.ndarray and not item.dtype.hasobject:
+        return kind, item.dtype.str, item.shape, item.tobytes()
+    if kind in (list, tuple):
+        return kind, tuple([identity(part) for part in item])
+    if kind in (set, frozenset):
+        return kind, frozenset(item)
+    if kind in (str, bytes, int, float, complex, bool) or isinstance(item, np.generic):
+        return kind, item
+    return id(item)  # a class's own == may ignore what the metric looks at

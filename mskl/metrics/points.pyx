@@ -1,0 +1,179 @@
+"""The compiled face of a metric: stored items, and distances from one prepared item to many of them."""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcmp, memcpy
+
+cdef enum:
+    BATCH = 128
+
+
+cdef union Bits:
+    double number
+    uint64_t pattern
+
+
+cdef class Points:
+    """An immutable sequence of items in a metric space. Kernels know nothing else about a metric.
+
+    A kernel opens a *probe* (scratch memory that belongs to one walk), aims it at an item of this or another
+    ``Points`` of the same metric, and asks for distances in batches. So the loop over a batch lives with the metric,
+    where the distance is inlined and vectorized, and a query is prepared once however often it is compared.
+
+    Kernels work on the *inner* distance, which must be a finite, symmetric metric up to the stated errors, and the
+    same to the last bit however it is batched. ``report`` maps it, without ever decreasing, to what the user sees:
+    the chord of a sphere to kilometres, for example.
+    """
+
+    def __cinit__(self):
+        self.reports_inner = True
+
+    def __len__(self):
+        return self.size
+
+    cdef void* open_probe(self) except NULL nogil:
+        with gil:
+            raise NotImplementedError
+
+    cdef void close_probe(self, void* probe) noexcept nogil:
+        free(probe)
+
+    cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
+        """Prepare ``source[item]`` as the item that distances are measured from."""
+        with gil:
+            raise NotImplementedError
+
+    cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
+        """Write the inner distance to each of `items`: `count` evaluations of the metric."""
+        with gil:
+            raise NotImplementedError
+
+    cdef int distances_from(self, void* probe, Py_ssize_t first, Py_ssize_t count, double* out) except -1 nogil:
+        """As ``distances``, for `count` consecutive items."""
+        cdef uint32_t items[BATCH]
+        cdef Py_ssize_t t, size, done = 0
+        while done < count:
+            size = min(<Py_ssize_t>BATCH, count - done)
+            for t in range(size):
+                items[t] = <uint32_t>(first + done + t)
+            self.distances(probe, items, size, out + done)
+            done += size
+        return 0
+
+    cdef double report(self, double inner) noexcept nogil:
+        return inner
+
+    cdef double inner_radius(self, double reported) noexcept nogil:
+        """The largest inner distance that is reported as at most `reported`."""
+        cdef Bits low, high, middle
+        if self.reports_inner:
+            return reported
+        if self.report(INFINITY) <= reported:
+            return INFINITY
+        low.number, high.number = 0, INFINITY
+        while high.pattern - low.pattern > 1:
+            middle.pattern = (low.pattern + high.pattern) // 2
+            if self.report(middle.number) <= reported:
+                low = middle
+            else:
+                high = middle
+        return low.number
+
+    def take(self, items):
+        """A new ``Points`` with these items, in this order, that shares no memory with the user's input."""
+        raise NotImplementedError
+
+    def arrays(self):
+        """The flat arrays that hold the items, by name. ``Metric.restore`` takes them back."""
+        raise NotImplementedError
+
+    def first_copies(self):
+        """For each item, the lowest position of an identical one. Missing some is allowed: it only costs time."""
+        if self.stride == 0:
+            return np.arange(self.size)
+        return first_equal_records(self.base, self.size, self.stride)
+
+    @property
+    def nbytes(self):
+        return sum(array.nbytes for array in self.arrays().values())
+
+    def inner_distances(self, Points source, Py_ssize_t item, items=None):
+        """Inner distances from ``source[item]`` to `items`, or to all items."""
+        chosen = np.arange(self.size) if items is None else np.asarray(items, dtype=np.int64)
+        if not 0 <= item < source.size or (chosen.size and not 0 <= chosen.min() <= chosen.max() < self.size):
+            raise IndexError("item out of range")
+        result = np.empty(len(chosen))
+        if not len(chosen):
+            return result
+        cdef const uint32_t[::1] targets = chosen.astype(np.uint32)
+        cdef double[::1] out = result
+        cdef void* probe = self.open_probe()
+        try:
+            with nogil:
+                self.aim(probe, source, item)
+                self.distances(probe, &targets[0], targets.shape[0], &out[0])
+        finally:
+            self.close_probe(probe)
+        return result
+
+    def to_reported(self, inner):
+        """What the user sees for each of these inner distances."""
+        result = np.array(inner, dtype=np.float64, order="C")
+        cdef double[::1] values = result.reshape(-1)
+        cdef Py_ssize_t t
+        if not self.reports_inner:
+            for t in range(values.shape[0]):
+                values[t] = self.report(values[t])
+        return result
+
+    def to_inner(self, radii):
+        """The inner radius of the closed ball of each of these radii."""
+        result = np.array(radii, dtype=np.float64, order="C")
+        cdef double[::1] values = result.reshape(-1)
+        cdef double last = -1, inner = 0
+        cdef Py_ssize_t t
+        for t in range(values.shape[0]):
+            if values[t] != last:
+                last = values[t]
+                inner = self.inner_radius(last)
+            values[t] = inner
+        return result
+
+
+cdef inline uint64_t hash_record(const char* record, size_t size) noexcept nogil:
+    cdef uint64_t word, state = 0
+    cdef size_t at = 0
+    while at < size:
+        word = 0
+        if at + 8 <= size:
+            memcpy(&word, record + at, 8)
+        else:
+            memcpy(&word, record + at, size - at)
+        state = (state ^ word) * 0x9E3779B97F4A7C15ULL
+        state ^= state >> 32
+        at += 8
+    return state * 0xD6E8FEB86659FD93ULL
+
+
+cdef first_equal_records(const char* base, Py_ssize_t count, size_t size):
+    """Find byte-for-byte equal records with an open-addressing table."""
+    cdef int bits = int(2 * count + 1).bit_length()
+    cdef uint64_t slot, mask = (<uint64_t>1 << bits) - 1
+    cdef Py_ssize_t i
+    result = np.empty(count, np.int64)
+    cdef int64_t[::1] first = result
+    cdef uint32_t[::1] table = np.zeros(mask + 1, np.uint32)  # position + 1
+    with nogil:
+        for i in range(count):
+            first[i] = hash_record(base + i * size, size) >> (64 - bits)
+        for i in range(count):
+            slot = first[i]
+            while table[slot] and memcmp(base + (table[slot] - 1) * size, base + i * size, size):
+                slot = (slot + 1) & mask
+            if not table[slot]:
+                table[slot] = i + 1
+            first[i] = table[slot] - 1
+    return result

@@ -1,0 +1,67 @@
+"""Distances along a sphere between rows of (latitude, longitude)."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .base import Metric
+from .matrices import as_matrix, saved_matrix
+from .points import Points
+from .vectors import UnitVectors
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Sphere(Metric):
+    """Places are stored as float64 unit vectors, whatever the input's type: float32 would move them by metres."""
+
+    radius: float
+    right_angle: float
+    advice: str
+
+    def fit(self, data: Any) -> Points:
+        return self._encode(data, "data")
+
+    def encode(self, queries: Any) -> Points:
+        return self._encode(queries, "queries")
+
+    def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
+        return UnitVectors(saved_matrix(arrays, 3), self.radius)
+
+    def _encode(self, items: Any, what: str) -> Points:
+        places = as_matrix(items, f"{what} (latitude, longitude)", 2)
+        # Longitudes may run from 0 to a full turn. The margin admits a right angle rounded to float32.
+        limits = self.right_angle * (1 + 1e-7) * np.array([1, 4])
+        if (outside := np.abs(places) > limits).any():
+            row, column = np.argwhere(outside)[0]
+            raise ValueError(
+                f"{what} row {row} has {('latitude', 'longitude')[column]} {places[row, column]:g}, "
+                f"outside ±{limits[column]:.4g}: {self.advice}"
+            )
+        latitude, longitude = np.multiply(places.T, math.pi / 2 / self.right_angle, dtype=np.float64, order="C")
+        vectors = np.empty((len(places), 3))
+        ring = np.cos(latitude)
+        np.multiply(ring, np.cos(longitude), out=vectors[:, 0])
+        np.multiply(ring, np.sin(longitude), out=vectors[:, 1])
+        np.sin(latitude, out=vectors[:, 2])
+        return UnitVectors(vectors, self.radius)
+
+
+class Haversine(Sphere):
+    """Radians in, radians out, as in scikit-learn."""
+
+    name = "haversine"
+    radius = 1.0
+    right_angle = math.pi / 2
+    advice = "haversine takes radians; for degrees use metric='great_circle'"
+
+
+class GreatCircle(Sphere):
+    """Degrees in, kilometres on the Earth's mean sphere out."""
+
+    name = "great_circle"
+    radius = EARTH_RADIUS_KM
+    right_angle = 90.0
+    advice = "great_circle takes latitude, then longitude, in degrees"

@@ -1,0 +1,16 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .points import Points
+
+class Vectors(Points):
+    matrix: NDArray[Any]
+    width: int
+    p: float
+    single: bool
+    def __init__(self, matrix: NDArray[Any], p: float) -> None: ...
+
+class UnitVectors(Vectors):
+    radius: float
+    def __init__(self, matrix: NDArray[Any], radius: float) -> None: ...

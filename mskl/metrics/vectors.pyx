@@ -1,0 +1,107 @@
+"""Rows of a matrix under a Minkowski norm, and unit vectors that stand for places on a sphere."""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, asin, fabs, pow
+
+from .._runtime cimport cpu
+from .._runtime.heap cimport zeroed
+
+cdef extern from "mskl/metrics/norms.h" nogil:
+    enum:
+        NORM_L1
+        NORM_L2
+        NORM_MAX
+
+    ctypedef struct Matrix:
+        const void* cells
+        Py_ssize_t width
+        int single
+        int norm
+
+    ctypedef void (*NormLoop)(const Matrix*, const double*, const uint32_t*, Py_ssize_t, double*) noexcept nogil
+    const NormLoop** NORM_LOOPS
+    int norm_loop_for(const Matrix*)
+
+cdef enum:
+    NORM_OTHER = -1
+
+
+cdef class Vectors(Points):
+    """A probe is the query's coordinates as doubles, so float32 rows lose nothing to the arithmetic."""
+
+    def __init__(self, matrix, double p):
+        self.matrix, self.p = matrix, p
+        self.size, self.width = matrix.shape
+        self.single = matrix.itemsize == 4
+        self.base = <const char*><size_t>matrix.__array_interface__["data"][0]
+        self.stride = self.width * matrix.itemsize
+        self.norm = NORM_L1 if p == 1 else NORM_L2 if p == 2 else NORM_MAX if p == INFINITY else NORM_OTHER
+        cdef Matrix view = Matrix(self.base, self.width, self.single, self.norm)
+        self.loop = norm_loop_for(&view)
+        self.cost = 25.0 * self.width if self.norm == NORM_OTHER else 2 + 0.3 * self.width
+        self.relative_error = (self.width + 64) * DBL_EPSILON
+        self.absolute_error = 1e-322  # subnormal results round to whole steps
+
+    cdef void* open_probe(self) except NULL nogil:
+        return zeroed(self.width, sizeof(double))
+
+    cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
+        cdef Py_ssize_t column
+        assert 0 <= item < source.size
+        for column in range(self.width):
+            (<double*>probe)[column] = cell(<Vectors>source, item, column)
+        return 0
+
+    cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
+        cdef Matrix view
+        cdef Py_ssize_t t
+        for t in range(count):
+            assert items[t] < self.size
+        if self.norm == NORM_OTHER:
+            for t in range(count):
+                out[t] = minkowski(self, <const double*>probe, items[t])
+        else:
+            view.cells, view.width, view.single = self.base, self.width, self.single
+            NORM_LOOPS[cpu.isa][self.loop](&view, <const double*>probe, items, count, out)
+        return 0
+
+    def take(self, items):
+        return Vectors(self.matrix.take(items, axis=0), self.p)
+
+    def arrays(self):
+        return {"matrix": self.matrix}
+
+
+cdef double minkowski(Vectors vectors, const double* query, Py_ssize_t row) noexcept nogil:
+    cdef Py_ssize_t column
+    cdef double largest = 0, total = 0
+    for column in range(vectors.width):
+        total += pow(fabs(cell(vectors, row, column) - query[column]), vectors.p)
+    if 1e-30 < total < 1e30:
+        return pow(total, 1 / vectors.p)
+    # The powers may have left the range of a double, and the rounding of 1 / p grows with the total's exponent.
+    for column in range(vectors.width):
+        largest = max(largest, fabs(cell(vectors, row, column) - query[column]))
+    if largest == 0:
+        return 0
+    total = 0
+    for column in range(vectors.width):
+        total += pow(fabs(cell(vectors, row, column) - query[column]) / largest, vectors.p)
+    return largest * pow(total, 1 / vectors.p)
+
+
+cdef class UnitVectors(Vectors):
+    """Searched by the chord, which orders pairs as the arc does and needs no trigonometry; reported as the arc."""
+
+    cdef readonly double radius
+
+    def __init__(self, matrix, double radius):
+        super().__init__(matrix, 2)
+        self.radius = radius
+        self.reports_inner = False
+
+    cdef double report(self, double inner) noexcept nogil:
+        return 2 * self.radius * asin(min(0.5 * inner, 1.0))
+
+    def take(self, items):
+        return UnitVectors(self.matrix.take(items, axis=0), self.radius)

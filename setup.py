@@ -1,0 +1,85 @@
+"""Compile every ``.pyx`` file of the package, with OpenMP where the compiler has it.
+
+Switches, read from the environment:
+
+MSKL_CHECKED=1    bounds checks and the kernels' assertions
+MSKL_OPENMP=0     build for one thread without probing
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+CHECKED = os.environ.get("MSKL_CHECKED") == "1"
+# Fused multiply-add would make a distance depend on the instruction set that computed it.
+FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
+OPENMP_CANDIDATES = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
+SHARED_UTILITY = "mskl._runtime._cyutility"
+GENERATED = Path("build", "cython-checked" if CHECKED else "cython")
+
+
+class BuildWithOpenMP(build_ext):
+    """Add the first OpenMP flags that compile and link a small program."""
+
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extensions(self) -> None:
+        compile_flags, link_flags = self.probe_openmp()
+        for extension in self.extensions:
+            extension.extra_compile_args = [*FLAGS, *compile_flags, *extension.extra_compile_args]
+            extension.extra_link_args = [*link_flags, *extension.extra_link_args]
+        super().build_extensions()
+
+    def probe_openmp(self) -> tuple[list[str], list[str]]:
+        for compile_flags, link_flags in OPENMP_CANDIDATES if os.environ.get("MSKL_OPENMP") != "0" else []:
+            with tempfile.TemporaryDirectory() as folder:
+                source = Path(folder, "probe.c")
+                source.write_text("#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n")
+                try:
+                    objects = self.compiler.compile([str(source)], output_dir=folder, extra_postargs=compile_flags)
+                    self.compiler.link_executable(objects, "probe", output_dir=folder, extra_postargs=link_flags)
+                except (CompileError, LinkError):
+                    continue
+                return compile_flags, link_flags
+        print("mskl: building without OpenMP, so everything will run on one thread", file=sys.stderr)
+        return [], []
+
+
+def extension(source: Path) -> Extension:
+    return Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=["."],
+        define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)],
+        depends=[str(header) for header in sorted(source.parent.glob("*.h"))],
+    )
+
+
+GENERATED.mkdir(parents=True, exist_ok=True)
+setup(
+    cmdclass={"build_ext": BuildWithOpenMP},
+    ext_modules=cythonize(
+        [
+            *map(extension, sorted(Path("mskl").rglob("*.pyx"))),
+            Extension(SHARED_UTILITY, [str(GENERATED / "_cyutility.c")]),
+        ],
+        build_dir=str(GENERATED),
+        shared_utility_qualified_name=SHARED_UTILITY,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+)
