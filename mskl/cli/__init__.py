@@ -1,0 +1,80 @@
+"""The ``mskl`` command.
+
+Each sub-command is a module listed in `COMMANDS`, with ``add_parser(subparsers)`` and
+``run(args)``. A command reports bad input by raising: `main` turns that into one line and an exit status.
+"""
+
+import argparse
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import __version__
+from .messages import say
+
+__all__ = ["main"]
+
+COMMANDS = ("knn", "radius", "dbscan", "closest_pair", "build", "profile")
+
+EXAMPLES = """\
+examples:
+  mskl knn cities.csv -k 5 --metric great_circle --id name
+  mskl build cities.csv --metric great_circle --id name -o cities.mskl
+  mskl radius cities.mskl --queries stops.csv -r 25
+  mskl knn --help
+"""
+
+# What a shell reports for a process ended by SIGINT and by SIGPIPE.
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+
+class Parser(argparse.ArgumentParser):
+    """Keeps the layout of examples, and reports a mistake in one line."""
+
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("formatter_class", argparse.RawDescriptionHelpFormatter)
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        say(f"error: {message} (see {self.prog} --help)")
+        raise SystemExit(2)
+
+
+def make_parser() -> Parser:
+    parser = Parser(prog="mskl", description="Exact nearest neighbors in any metric space.", epilog=EXAMPLES)
+    parser.add_argument("--version", action="version", version=f"mskl {__version__}")
+    subparsers = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        if importlib.util.find_spec(f"{__name__}.{name}"):
+            command = importlib.import_module(f"{__name__}.{name}")
+            command.add_parser(subparsers)
+            subparsers.choices[name.replace("_", "-")].set_defaults(run=command.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line on `argv` (by default the process's arguments) and return the exit status."""
+    try:
+        args = make_parser().parse_args(argv)
+        args.run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _discard_output()
+        return PIPE_CLOSED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error.strerror or error}")
+        return 1
+    except (ValueError, TypeError, MemoryError, ImportError) as error:
+        say(f"error: {str(error) or 'out of memory'}")
+        return 1
+    return 0
+
+
+def _discard_output() -> None:
+    """Python flushes standard output as it exits, and would fail a second time."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
