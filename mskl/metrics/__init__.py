@@ -11,9 +11,10 @@ from .base import Metric
 from .function import Function
 from .minkowski import Chebyshev, Euclidean, Manhattan, Minkowski
 from .sphere import GreatCircle, Haversine
+from .ultrametric import Ultrametric
 
 METRICS: dict[str, type[Metric]] = {
-    kind.name: kind for kind in (Euclidean, Manhattan, Chebyshev, Minkowski, Haversine, GreatCircle)
+    kind.name: kind for kind in (Euclidean, Manhattan, Chebyshev, Minkowski, Haversine, GreatCircle, Ultrametric)
 }
 ALIASES = {"l2": "euclidean", "l1": "manhattan", "cityblock": "manhattan", "infinity": "chebyshev", "p": "minkowski"}
 

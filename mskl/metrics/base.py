@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from .points import Points
 
@@ -31,3 +32,18 @@ class Metric(ABC):
     @abstractmethod
     def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
         """Instead of `fit`: wrap what ``Points.arrays`` gave, without a copy. ValueError if it is not consistent."""
+
+
+def saved_array(
+    arrays: dict[str, NDArray[Any]], name: str, dtype: DTypeLike, shape: tuple[int | None, ...] = (None,)
+) -> NDArray[Any]:
+    """One array of a saved index, of this type and shape. None stands for any length."""
+    array = arrays.get(name)
+    if (
+        not isinstance(array, np.ndarray)
+        or array.dtype != dtype
+        or array.ndim != len(shape)
+        or any(wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True))
+    ):
+        raise ValueError(f"the saved array {name!r} is missing, or of the wrong type or shape")
+    return np.require(array, requirements="CAE")
