@@ -1,40 +1,146 @@
-"""The options that say what the data is, shared by every command, and the function that loads it."""
+"""The options that say what the data and the queries are, and the functions that load them."""
 
 import argparse
-import json
-from dataclasses import dataclass
+import csv
+import functools
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
+from ..io.names import axis_of
+from ..io.reading import read_points, read_source
+from ..io.sources import Source, open_source
+from ..io.tables import Dataset, Request
+from ..metrics import METRICS
+from .messages import note
+from .metrics import adapt, kind_of, metric_name, parse_params
+
+DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+FILE_OPTIONS = ("columns", "id", "delimiter", "decimal", "encoding", "header", "skip", "sheet")
 
 
 @dataclass
-class Data:
+class Data(Dataset):
     """``MetricSkipList(data.items, data.metric, metric_params=data.metric_params)`` indexes it."""
 
-    items: Any
-    metric: str
-    metric_params: dict[str, Any]
-    ids: list[str] | None = None
-    columns: list[str] | None = None
+    metric: str = "euclidean"
+    metric_params: dict[str, Any] = field(default_factory=dict)
 
 
 def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
-    """Add DATA, --metric, --param, --columns, --id and --quiet. Unless `required`, ``args.data`` may be None."""
-    parser.add_argument("data", metavar="DATA", nargs=None if required else "?", help="a file of points")
-    parser.add_argument("--metric", help="the distance (default: euclidean)")
-    parser.add_argument("--param", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the metric")
-    parser.add_argument("--columns", metavar="A,B", help="the columns that hold the points")
-    parser.add_argument("--id", metavar="COLUMN", help="the column that names the rows")
+    """Add DATA, the metric, how to read the file, and --quiet. Unless `required`, ``args.data`` may be None."""
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        nargs=None if required else "?",
+        help="CSV, TSV, text, .npy, Parquet or .xlsx, packed or not, or - for standard input",
+    )
     parser.add_argument("-q", "--quiet", action="store_true", help="no notes and no progress bar")
+    group = parser.add_argument_group("the metric")
+    group.add_argument("--metric", metavar="NAME", help=f"{', '.join(sorted(METRICS))} (default: euclidean)")
+    group.add_argument(
+        "--param",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter of the metric: a number, a list such as 1,2,3, or @FILE for a matrix or a graph's edges",
+    )
+    _add_file_options(parser.add_argument_group("reading DATA (found from the file unless given)"), "--")
+
+
+def add_query_options(parser: argparse.ArgumentParser, what: str) -> None:
+    group = parser.add_argument_group(
+        "the queries", "Each option for reading DATA has a twin for this file: --query-columns, --query-id and so on."
+    )
+    group.add_argument("--queries", metavar="FILE", help=what)
+    _add_file_options(group, "--query-")
+
+
+def _add_file_options(group: Any, prefix: str) -> None:
+    def add(name: str, text: str, **options: Any) -> None:
+        group.add_argument(prefix + name, help=text if prefix == "--" else argparse.SUPPRESS, **options)
+
+    header = {"dest": _destination(prefix, "header"), "action": "store_const"}
+    add("columns", "the points' columns: names, numbers from 1, or ranges such as 2-9", metavar="A,B", type=_names)
+    add("id", "the column that names the rows in the results (default: row numbers from 0)", metavar="COLUMN")
+    add("delimiter", "one character, or tab or space", metavar="CHAR", type=_delimiter)
+    add("decimal", "the decimal mark, . or ,", metavar="MARK", choices=[".", ","])
+    add("encoding", "such as utf-8, cp1251 or cp932", metavar="NAME")
+    add("header", "the first row names the columns", const=True, **header)
+    add("no-header", "the first row is data", const=False, **header)
+    add("skip", "pass over the first N lines", metavar="N", type=functools.partial(whole_number, least=0))
+    add("sheet", "the sheet of an Excel workbook", metavar="NAME")
+
+
+def _destination(prefix: str, name: str) -> str:
+    return (prefix[2:] + name).replace("-", "_")
+
+
+def _names(text: str) -> list[str]:
+    names = next(csv.reader([text], skipinitialspace=True))
+    if not names or not all(map(str.strip, names)):
+        raise argparse.ArgumentTypeError(f"{text!r} has an empty name")
+    return names
+
+
+def _delimiter(text: str) -> str:
+    delimiter = DELIMITER_NAMES.get(text.lower(), text)
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise argparse.ArgumentTypeError(f"give one character, or tab or space, not {text!r}")
+    return delimiter
+
+
+def whole_number(text: str, least: int = 1) -> int:
+    if not text.strip().isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"give a whole number from {least} up, not {text!r}")
+    return int(text)
+
+
+def distance(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"give a number from 0 up, with a decimal point and no unit, not {text!r}")
+
+
+def file_options(args: argparse.Namespace, prefix: str = "--") -> dict[str, Any]:
+    """Those that were given."""
+    values = {name: getattr(args, _destination(prefix, name), None) for name in FILE_OPTIONS}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def data_request(args: argparse.Namespace) -> Request:
+    kind = kind_of(metric_name(args.metric))
+    return Request(args.data, kind, on_note=functools.partial(note, args), **file_options(args))
 
 
 def load_data(args: argparse.Namespace) -> Data:
     """Read DATA as the options say."""
-    params = {name: json.loads(value) for name, _, value in (pair.partition("=") for pair in args.param)}
-    if args.data.endswith(".npy"):
-        return Data(np.load(args.data), args.metric or "euclidean", params)
-    table = np.genfromtxt(args.data, delimiter=",", names=True, dtype=None, encoding="utf-8", ndmin=1)
-    columns = args.columns.split(",") if args.columns else [name for name in table.dtype.names or () if name != args.id]
-    ids = [str(cell) for cell in table[args.id]] if args.id else None
-    return Data(np.column_stack([table[name] for name in columns]), args.metric or "euclidean", params, ids, columns)
+    request = data_request(args)
+    with open_source(request) as source:
+        return read_data(args, source, request)
+
+
+def read_data(args: argparse.Namespace, source: Source, request: Request) -> Data:
+    metric = metric_name(args.metric)
+    params = parse_params(metric, args.param, request.on_note)
+    dataset = read_source(source, request)
+    if not len(dataset.items):
+        raise request.error("it has no rows of data")
+    if args.metric is None and {found and found[0] for found in map(axis_of, dataset.columns or [])} == {0, 1}:
+        note(args, "the metric is euclidean, but the columns look like degrees: --metric great_circle gives kilometres")
+    dataset.items = adapt(dataset.items, metric, params, request)
+    return Data(**vars(dataset), metric=metric, metric_params=params)
+
+
+def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]) -> Dataset:
+    """Read the file of queries, by the data's column names where it has them."""
+    options = inherited | file_options(args, "--query-")
+    notes = functools.partial(note, args)
+    request = Request(args.queries, kind_of(data.metric), like=data, prefix="--query-", on_note=notes, **options)
+    queries = read_points(request)
+    if data.ids is not None and queries.ids is None:
+        request.note("queries are numbered from 0: --query-id gives the column that names them")
+    queries.items = adapt(queries.items, data.metric, data.metric_params, request)
+    return queries
