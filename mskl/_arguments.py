@@ -17,6 +17,12 @@ def check_integer(value: Any, name: str, least: int) -> int:
     return int(value)
 
 
+def check_size(n: int) -> int:
+    if n > MOST_POINTS:
+        raise ValueError(f"{n:,} points are more than the {MOST_POINTS:,} that one index holds: see mskl.dask")
+    return n
+
+
 def check_k(k: Any, n: int) -> int:
     k = check_integer(k, "k", 1)
     if k > n:
@@ -46,8 +52,7 @@ def check_radii(r: ArrayLike, count: int, name: str = "r") -> NDArray[np.float64
 
 def check_order(order: ArrayLike | None, n: int, seed: int | None) -> NDArray[np.int64]:
     """The row at each rank: `order` if it is given, or else the shuffle that `seed` stands for."""
-    if n > MOST_POINTS:
-        raise ValueError(f"{n:,} points are more than the {MOST_POINTS:,} that one index holds: see mskl.dask")
+    check_size(n)
     if order is None:
         return np.random.default_rng(None if seed is None else check_integer(seed, "seed", 0)).permutation(n)
     rows = np.asarray(order)

@@ -51,7 +51,11 @@ def format_bytes(size: float) -> str:
     return f"{size / 1e3:.1f} KB"
 
 
+def shortage(size: float, free: float, what: str, advice: str) -> str:
+    return f"{what} needs about {format_bytes(size)}, but {format_bytes(free)} is available: {advice}"
+
+
 def require_memory(size: float, what: str, advice: str) -> None:
     """Raise a MemoryError that gives the estimate and `advice` if `size` more bytes will not fit."""
     if size >= WORTH_CHECKING and size > (free := available_bytes()):
-        raise MemoryError(f"{what} needs about {format_bytes(size)}, but {format_bytes(free)} is available: {advice}")
+        raise MemoryError(shortage(size, free, what, advice))

@@ -6,12 +6,6 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 cdef extern from "pythread.h" nogil:
     unsigned long PyThread_get_thread_ident()
 
-cdef extern from * nogil:
-    """
-    #define atomic_add(target, amount) __atomic_fetch_add(target, amount, __ATOMIC_RELAXED)
-    """
-    int64_t atomic_add(int64_t* target, int64_t amount)
-
 cdef double INTERVAL = 0.1  # seconds between two looks at the signals
 
 
@@ -41,21 +35,28 @@ cdef class Watch:
         return self
 
     def __exit__(self, *exception):
+        self.interruption, self.interrupted = None, False
         if self.counting:
             self.bar.update(self.done - self.bar.n)
             self.bar.close()
 
     cdef int poll(self, int64_t finished) except -1 nogil:
-        """Add to the units finished, and raise what a signal handler raises."""
+        """Add to the units finished, and raise, in every thread, what a signal handler raises."""
         if self.counting and finished:
             atomic_add(&self.done, finished)
-        if PyThread_get_thread_ident() == self.owner and now() >= self.due:
+        if self.interrupted or (PyThread_get_thread_ident() == self.owner and now() >= self.due):
             with gil:
                 self.look_up()
         return 0
 
     cdef int look_up(self) except -1:
-        PyErr_CheckSignals()
+        if self.interrupted:
+            raise self.interruption
+        try:
+            PyErr_CheckSignals()
+        except BaseException as error:
+            self.interruption, self.interrupted = error, True
+            raise
         if self.counting:
             self.bar.update(atomic_add(&self.done, 0) - self.bar.n)
         self.due = now() + INTERVAL

@@ -1,0 +1,20 @@
+from libc.stdint cimport int64_t
+
+from .._runtime.watch cimport Watch
+from ..metrics.points cimport Points
+from .crews cimport Crews
+from .lane cimport Lane
+from .searcher cimport Searcher
+
+
+cdef class Batch:
+    cdef Searcher searcher
+    cdef Points queries
+    cdef Crews crews
+    cdef Watch watch
+    cdef Py_ssize_t size
+    cdef int64_t[:, ::1] counters
+
+    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil
+    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil
+    cdef int answer(self, Py_ssize_t first, Py_ssize_t stop, int thread) except -1 nogil

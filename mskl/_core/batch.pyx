@@ -1,0 +1,62 @@
+"""Run many queries through a `Searcher` on several threads."""
+
+import numpy as np
+
+from cython.parallel cimport prange, threadid
+
+cdef double LONGEST_TASK = 4e8  # nanoseconds, if every query of a task turns into a scan
+cdef double WORTH_A_THREAD = 100  # queries times their cost a distance
+
+
+cdef class Batch:
+    """Subclasses say what each query asks, and what becomes of its answer."""
+
+    def __init__(self, Searcher searcher, Points queries):
+        self.searcher, self.queries, self.size = searcher, queries, queries.size
+
+    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
+        """Call ``start_finding``. ``lane.item`` is the query's number, and may be changed to another item."""
+        with gil:
+            raise NotImplementedError
+
+    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+    def run(self, int threads, progress=False):
+        """Answer the queries, and return each one's distance calls and hops, in two rows."""
+        cdef Points points = self.searcher.points
+        cdef Py_ssize_t task, width = self.searcher.width
+        if self.size * max(points.cost, points.size * 1e-4) < WORTH_A_THREAD and self.size <= width:
+            threads = 1
+        cdef double longest = LONGEST_TASK / (points.cost * (points.size + 1))
+        cdef Py_ssize_t share = max(1, <Py_ssize_t>min(longest, 16.0 * width, self.size / (8.0 * threads)) // width) * width
+        share = min(share, max(1, (self.size + threads - 1) // threads))
+        counters = np.empty((2, self.size), np.int64)
+        self.counters, self.crews = counters, Crews(points, threads)
+        with Watch(progress, self.size, "searching", "queries") as self.watch:
+            if threads == 1:
+                with nogil:
+                    self.answer(0, self.size, 0)
+            else:
+                for task in prange((self.size + share - 1) // share, nogil=True, schedule="dynamic", num_threads=threads):
+                    self.answer(task * share, min((task + 1) * share, self.size), threadid())
+        return counters
+
+    cdef int answer(self, Py_ssize_t first, Py_ssize_t stop, int thread) except -1 nogil:
+        cdef Py_ssize_t t, count
+        cdef Lane* lanes
+        while first < stop:
+            count = min(self.searcher.width, stop - first)
+            lanes = self.crews.lanes(thread, count)
+            for t in range(count):
+                lanes[t].item, lanes[t].distance_calls, lanes[t].hops = first + t, 0, 0
+                self.start(lanes + t, first + t)
+                self.searcher.points.aim(lanes[t].probe, self.queries, lanes[t].item)
+            self.searcher.search(lanes, count, self.queries, self.crews, thread, self.watch)
+            for t in range(count):
+                self.finish(lanes + t, first + t, thread)
+                self.counters[0, first + t], self.counters[1, first + t] = lanes[t].distance_calls, lanes[t].hops
+            self.watch.poll(count)
+            first += count
+        return 0

@@ -1,0 +1,116 @@
+"""The build's walk for a cheap metric: hops with the current list's radius as their reach, several walks in turn."""
+
+import os
+
+from libc.stdint cimport int64_t, uint32_t
+
+from ..metrics.points cimport Points, widen
+from .build cimport Builder
+from .entry cimport NO_RANK, key_of, prefetch
+from .growing cimport offer, radius_of
+from .hop cimport (
+    MOST_LANES, Pace, Pivot, Walk, move_on, pace_for, prefetch_entries, scanning, select_entries, select_run, start_walk
+)
+from .lane cimport Lane, reserve
+
+
+cdef struct Job:
+    Lane* lane
+    uint32_t rank
+    Walk walk
+
+
+cdef class HopBuilder(Builder):
+    cdef Pace pace
+    cdef uint32_t warm_up  # a walk scans this many successors first: hops would skip too few to pay
+
+    def __init__(self, Points points, Py_ssize_t alpha, double dimension):
+        super().__init__(points, alpha, dimension)
+        self.pace = pace_for(points, alpha, dimension)
+        self.warm_up = <uint32_t>min(float(os.environ.get("WARM", 4)) * (self.pace.hop_cost + alpha), points.size)
+        self.leaf = max(alpha, self.warm_up)
+
+    cdef int resume(
+        self, int thread, const uint32_t* ranks, Py_ssize_t count, uint32_t middle, uint32_t stop
+    ) except -1 nogil:
+        cdef Job jobs[MOST_LANES]
+        cdef Job* busy[MOST_LANES]
+        cdef Py_ssize_t t, active = 0, started = 0, rounds = 0, width = min(count, self.pace.lanes)
+        cdef Lane* lanes = self.crews.lanes(thread, width)
+        cdef int64_t* scratch = <int64_t*>self.crews.scratch(thread, self.pace.room * sizeof(int64_t))
+        for t in range(width):
+            reserve(&lanes[t].found, self.pace.room)
+            jobs[t].lane, busy[t] = lanes + t, jobs + t
+        while active or started < count:
+            while active < width and started < count:
+                if started + 8 < count:
+                    self.prefetch_point(ranks[started + 8])
+                active += self.start(busy[active], ranks[started], middle, stop)
+                started += 1
+            for t in range(active):
+                if not scanning(&busy[t].walk):
+                    prefetch_entries(self.lists.slots[busy[t].walk.pivot.rank].end, self.alpha)
+            for t in range(active):
+                self.select(busy[t], stop)
+            for t in reversed(range(active)):
+                if not self.evaluate(busy[t], stop, scratch):
+                    active -= 1
+                    busy[t], busy[active] = busy[active], busy[t]
+            rounds += 1
+            if rounds % 32 == 0 or width == 1:
+                self.watch.poll(0)
+        return 0
+
+    cdef inline void prefetch_point(self, uint32_t rank) noexcept nogil:
+        prefetch(self.lists.slots + rank)
+        prefetch(self.lists.nearest + rank * self.lists.width)
+        prefetch(self.points.base + rank * self.points.stride)
+        prefetch(&self.control[rank])
+        prefetch(&self.control_distance[rank])
+
+    cdef inline int start(self, Job* job, uint32_t rank, uint32_t middle, uint32_t stop) except -1 nogil:
+        """Return whether there is anything to walk through."""
+        cdef Pivot control = Pivot(self.control[rank], self.control_distance[rank])
+        self.control[rank] = rank
+        if rank + 1 == stop or radius_of(self.lists, rank) == 0:
+            return False
+        job.rank = rank
+        start_walk(&job.walk, middle - 1 if middle else rank, control)
+        if not middle:
+            job.walk.scan_to = stop
+        elif control.rank == rank:
+            job.walk.scan_to = max(rank + self.warm_up, middle + self.warm_up // 4)
+        prefetch(self.lists.slots + control.rank)
+        prefetch(self.lists.slots[rank].end)
+        self.points.aim(job.lane.probe, self.points, rank)
+        return True
+
+    cdef inline void select(self, Job* job, uint32_t stop) noexcept nogil:
+        cdef Walk* walk = &job.walk
+        if scanning(walk):
+            select_run(walk, walk.frontier + 1, stop - 1, job.lane.found.ranks)
+            return
+        walk.radius = widen(self.points, walk.pivot.distance + radius_of(self.lists, job.rank))
+        cdef int64_t key = key_of(walk.radius)
+        select_entries(
+            &self.pace, walk, self.points, self.lists.slots[walk.pivot.rank].end, key, key, job.lane.found.ranks
+        )
+        job.lane.hops += 1
+
+    cdef inline int evaluate(self, Job* job, uint32_t stop, int64_t* scratch) except -1 nogil:
+        """Offer the selected points to the lists, and return whether the walk goes on."""
+        cdef Walk* walk = &job.walk
+        cdef uint32_t* ranks = job.lane.found.ranks
+        cdef double* distances = job.lane.found.distances
+        self.points.distances(job.lane.probe, ranks, walk.count, distances)
+        job.lane.distance_calls += walk.count
+        offer(self.lists, self.pace.loops, job.rank, ranks, distances, walk.count, scratch)
+        if walk.settled >= stop - 1:
+            if not scanning(walk):
+                self.control[job.rank], self.control_distance[job.rank] = walk.pivot.rank, walk.pivot.distance
+                if walk.settled != NO_RANK:  # its lists closed at the very last rank, which has none to stall on
+                    self.control[job.rank], self.control_distance[job.rank] = stop - 1, distances[walk.count - 1]
+            return False
+        move_on(&self.pace, walk, ranks, distances, radius_of(self.lists, job.rank), job.rank)
+        prefetch(self.lists.slots + walk.pivot.rank)
+        return radius_of(self.lists, job.rank) > 0

@@ -1,0 +1,68 @@
+# The state of one search. A thread runs several lanes in turn, so that one's cache misses overlap the others' work.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint32_t
+
+from .._runtime.heap cimport resized
+from .entry cimport NO_RANK, PADDING, assume
+from .loops cimport Loops
+
+
+cdef struct Found:
+    # The one collector: the k nearest within a bound. A range query has no k to speak of, and a count keeps nothing.
+    uint32_t* ranks
+    double* distances
+    Py_ssize_t size, capacity
+    Py_ssize_t k
+    double bound               # no answer is farther
+    Py_ssize_t crowded         # the size at which to tighten the bound
+    bint counting
+    const uint32_t* copies     # the rows at each rank, for a count; NULL for one each
+    int64_t tally
+
+
+cdef struct Lane:
+    void* probe
+    Py_ssize_t item            # the query's position in its `Points`
+    Found found
+    int64_t distance_calls, hops
+
+
+cdef inline void start_finding(Found* found, Py_ssize_t k, double bound) noexcept nogil:
+    found.size, found.k, found.bound, found.crowded = 0, k, bound, 2 * k + 128
+    found.counting, found.tally = False, 0
+
+
+cdef inline int reserve(Found* found, Py_ssize_t extra) except -1 nogil:
+    # Make room for `extra` more points after the last.
+    if found.size + extra > found.capacity:
+        extra = 2 * (found.size + extra)
+        found.ranks = <uint32_t*>resized(found.ranks, extra + PADDING, sizeof(uint32_t))
+        found.distances = <double*>resized(found.distances, extra + PADDING, sizeof(double))
+        found.capacity = extra
+    return 0
+
+
+cdef inline void tighten(const Loops* loops, Found* found) noexcept nogil:
+    # Lower the bound to the k-th distance. The margin keeps inner distances that may be reported as equal to it.
+    if found.size >= found.k:
+        found.bound = min(found.bound, loops.kth(found.distances, found.size, found.k) * (1 + 1e-14))
+        found.size = loops.keep(found.ranks, found.distances, found.size, found.bound, NO_RANK)
+        found.crowded = 2 * found.size + 32
+
+
+cdef inline void collect(const Loops* loops, Found* found, Py_ssize_t count, double bound) noexcept nogil:
+    # Take those within `bound` of the `count` points that were written after the last.
+    cdef Py_ssize_t t
+    assume(found.size + count <= found.capacity)
+    if bound < INFINITY:
+        count = loops.keep(found.ranks + found.size, found.distances + found.size, count, bound, NO_RANK)
+    if not found.counting:
+        found.size += count
+        if found.size >= found.crowded:
+            tighten(loops, found)
+    elif found.copies == NULL:
+        found.tally += count
+    else:
+        for t in range(count):
+            found.tally += found.copies[found.ranks[t]]

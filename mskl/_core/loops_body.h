@@ -1,0 +1,190 @@
+/* The loops of loops.h, written once. That file includes this one for each instruction set. */
+
+#define INTS NAME(Ints)
+#define REALS NAME(Reals)
+typedef int64_t INTS __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef double REALS __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+
+#define AT(p) (*(INTS *)(p))
+#define SPLAT(x) ((INTS){0} + (int64_t)(x))
+#define ALL ((1u << LANES) - 1)
+#define FIRST(n, most) ((1u << ((n) < (most) ? (n) : (most))) - 1)
+#define LANE_NUMBERS AT(((const int64_t[]){0, 1, 2, 3, 4, 5, 6, 7}))
+
+TARGET ALWAYS_INLINE int64_t NAME(largest)(INTS v) {
+#if LANES == 8
+    return _mm512_reduce_max_epi64((__m512i)v);
+#else
+    int64_t most = v[0];
+    for (int lane = 1; lane < LANES; lane++) most = v[lane] > most ? v[lane] : most;
+    return most;
+#endif
+}
+
+/* Read the entries that end at `end` from just past the frontier, and write the ranks whose distance has a key of at
+ * most `within`. Stop with the first entry whose radius has a key of at most `closing`: later points that near need
+ * not be entries. `settled` gets the last rank written, or NO_RANK if the entries ran out, or the frontier itself if
+ * they had closed before it. At most `enough` + PADDING ranks are written. */
+TARGET static ptrdiff_t NAME(select)(const int64_t *end, uint32_t frontier, int64_t closing, int64_t within,
+                                     ptrdiff_t enough, uint32_t *ranks, uint32_t *settled) {
+    const INTS unsettled = SPLAT(((int64_t)frontier + 1) << 32);
+    const int64_t *at = end;
+    unsigned behind;
+    do {
+        at -= 2 * LANES;
+        behind = ABOVE(unsettled, AT(at)) | ABOVE(unsettled, AT(at + LANES)) << LANES;
+    } while (!behind);
+    at += 32 - __builtin_clz(behind);
+    *settled = frontier;
+    if (radius_key_in(at[-1]) <= closing) return 0;
+
+    ptrdiff_t count = 0;
+    for (;; at += 2 * LANES) {
+        unsigned near = 0, closed = 0;
+        for (int lane = 0; lane < 2 * LANES; lane += LANES) {
+            const INTS radius = AT(at + lane) >> GAP_BITS & TOP_KEY, gap = AT(at + lane) & FAR_BELOW;
+            near |= (ABOVE(SPLAT(within + 1), radius - gap) | ABOVE(gap, SPLAT(FAR_BELOW - 1))) << lane;
+            closed |= ABOVE(SPLAT(closing + 1), radius) << lane;
+        }
+        const unsigned present = FIRST(end - at, 2 * LANES);
+        closed &= present;
+        near = (near | closed) & present & (closed ^ (closed - 1));
+        for (int lane = 0; lane < 2 * LANES; lane += LANES) {
+            NARROW(ranks + count, PACK(AT(at + lane) >> 32, near >> lane & ALL));
+            count += COUNT(near >> lane & ALL);
+        }
+        if (closed | (count >= enough) | (end - at <= 2 * LANES)) {
+            *settled = closed | (count >= enough) ? ranks[count - 1] : NO_RANK;
+            return count;
+        }
+    }
+}
+
+/* The position of the point whose entries promise to settle the most ranks. A ball of `radius` stayed open for `span`
+ * ranks, and a ball's life is taken to go with its radius to the minus `power`. */
+TARGET static ptrdiff_t NAME(choose)(const uint32_t *ranks, const double *distances, ptrdiff_t count, double reach,
+                                     double radius, double span, int power) {
+    const int64_t position_bits = 0xFFFFFF, two_to_52 = bits_of(0x1p52);
+    INTS best = SPLAT(0);
+    for (ptrdiff_t t = 0; t < count; t += LANES) {
+        const INTS position = LANE_NUMBERS + t, present = position < count;
+        const REALS ratio = radius / ((REALS)(AT(distances + t) & present) + (reach + 1e-306));
+        REALS life = span * ratio;
+        for (int p = 1; p < power; p++) life *= ratio;
+        const REALS score = (REALS)(WIDEN(ranks + t) | two_to_52) - 0x1p52 + life;
+        best = MAX(best, (((INTS)score & ~position_bits) | (position & position_bits)) & present);
+    }
+    const ptrdiff_t chosen = NAME(largest)(best) & position_bits;
+    return chosen < count ? chosen : count - 1;
+}
+
+/* `nearest` has `vectors` vectors, in registers when that is a constant. */
+TARGET ALWAYS_INLINE ptrdiff_t NAME(admit_to)(INTS *nearest, ptrdiff_t vectors, const uint32_t *ranks,
+                                              const double *distances, ptrdiff_t count, int64_t *entries) {
+    ptrdiff_t added = 0;
+    for (ptrdiff_t first = 0; first < count; first += 32) {
+        const INTS radius = SPLAT(nearest[0][0]);
+        uint64_t inside = 0;
+        const ptrdiff_t size = count - first < 32 ? count - first : 32;
+        for (ptrdiff_t t = 0; t < size; t += 2 * LANES)
+            inside |= (uint64_t)(ABOVE(radius, AT(distances + first + t)) |
+                                 ABOVE(radius, AT(distances + first + t + LANES)) << LANES) << t;
+        for (inside &= ((uint64_t)1 << size) - 1; inside; inside &= inside - 1) {
+            const ptrdiff_t t = first + __builtin_ctzll(inside);
+            const INTS distance = SPLAT(bits_of(distances[t]));
+            const int enters = bits_of(distances[t]) < nearest[0][0];
+            /* Drops the largest and sorts the distance in, or changes nothing if it is the largest. */
+            for (ptrdiff_t v = 0; v < vectors; v++) {
+                INTS after = SPLAT(0);
+                if (v + 1 < vectors) after = nearest[v + 1];
+                nearest[v] = MIN(nearest[v], MAX(NEXT(nearest[v], after), distance));
+            }
+            entries[added] = make_entry(ranks[t], distances[t], double_of(nearest[0][0]));
+            added += enters;
+        }
+    }
+    return added;
+}
+
+#define ADMIT_IN_REGISTERS(width)                                                                                     \
+    if (alpha <= (width)) {                                                                                           \
+        INTS held[(width) / LANES];                                                                                   \
+        for (int v = 0; v < (width) / LANES; v++) held[v] = AT(nearest + v * LANES);                                  \
+        const ptrdiff_t added = NAME(admit_to)(held, (width) / LANES, ranks, distances, count, entries);              \
+        for (int v = 0; v < (width) / LANES; v++) AT(nearest + v * LANES) = held[v];                                  \
+        return added;                                                                                                 \
+    }
+
+/* Offer points, in rank order, to a finger list, and write an entry for each that enters. The list is its distances,
+ * descending, then zeros up to a multiple of 8. `entries` needs room for `count`. */
+TARGET static ptrdiff_t NAME(admit)(double *nearest, ptrdiff_t alpha, const uint32_t *ranks, const double *distances,
+                                    ptrdiff_t count, int64_t *entries) {
+    ADMIT_IN_REGISTERS(8)
+    ADMIT_IN_REGISTERS(16)
+    ADMIT_IN_REGISTERS(24)
+    ADMIT_IN_REGISTERS(32)
+    return NAME(admit_to)((INTS *)nearest, (alpha + LANES - 1) / LANES, ranks, distances, count, entries);
+}
+
+/* Drop the points beyond `bound` or after `last_rank`, and return how many are left. */
+TARGET static ptrdiff_t NAME(keep)(uint32_t *ranks, double *distances, ptrdiff_t count, double bound,
+                                   uint32_t last_rank) {
+    ptrdiff_t kept = 0;
+    for (ptrdiff_t t = 0; t < count; t += LANES) {
+        const INTS rank = WIDEN(ranks + t), distance = AT(distances + t);
+        const unsigned mask =
+            FIRST(count - t, LANES) & ~(ABOVE(distance, SPLAT(bits_of(bound))) | ABOVE(rank, SPLAT(last_rank)));
+        NARROW(ranks + kept, PACK(rank, mask));
+        AT(distances + kept) = PACK(distance, mask);
+        kept += COUNT(mask);
+    }
+    return kept;
+}
+
+/* The k-th smallest distance, of at least k, by bisection on its bits. */
+TARGET static double NAME(kth)(double *distances, ptrdiff_t count, ptrdiff_t k) {
+    const int64_t infinity = bits_of(INFINITY);
+    AT(distances + count) = SPLAT(infinity);
+    INTS least = SPLAT(infinity), most = SPLAT(0);
+    for (ptrdiff_t t = 0; t < count; t += LANES) {
+        least = MIN(least, AT(distances + t));
+        most = MAX(most, AT(distances + t) & (LANE_NUMBERS + t < count));
+    }
+    int64_t low = -NAME(largest)(-least), high = NAME(largest)(most);
+    if (k == 1) return double_of(low);
+    for (ptrdiff_t within = count; within != k && low < high;) {
+        const int64_t middle = low + (high - low) / 2;
+        within = 0;
+        for (ptrdiff_t t = 0; t < count; t += LANES) within += COUNT(ABOVE(SPLAT(middle + 1), AT(distances + t)));
+        low = within < k ? middle + 1 : low;
+        high = within < k ? high : middle;
+    }
+    most = SPLAT(0);
+    for (ptrdiff_t t = 0; t < count; t += LANES) most = MAX(most, AT(distances + t) & (AT(distances + t) <= high));
+    return double_of(NAME(largest)(most));
+}
+
+/* The positions that sort a few (key, row) pairs with distinct rows, by counting those before each. */
+TARGET static void NAME(order)(double *keys, uint32_t *rows, ptrdiff_t count, uint32_t *positions) {
+    for (ptrdiff_t first = 0; first < count; first += LANES) {
+        const INTS key = AT(keys + first), row = WIDEN(rows + first);
+        INTS before = SPLAT(0);
+        for (ptrdiff_t t = 0; t < count; t++) before -= SPLAT(bits_of(keys[t])) + (SPLAT(rows[t]) < row) < key;
+        for (int lane = 0; lane < LANES; lane++)
+            positions[first + lane < count ? before[lane] : count] = (uint32_t)(first + lane);
+    }
+}
+
+static const Loops NAME(loops) = {NAME(select), NAME(choose), NAME(admit), NAME(keep), NAME(kth), NAME(order)};
+
+#undef NAME
+#undef TARGET
+#undef LANES
+#undef ABOVE
+#undef PACK
+#undef WIDEN
+#undef NARROW
+#undef NEXT
+#undef MAX
+#undef MIN
+#undef COUNT

@@ -1,0 +1,71 @@
+"""Choose α, and between the skip list and a scan, from a sample of the data."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..metrics.points import Points
+
+# A hop looks at a ball about this much wider than the one that it settles.
+WIDENING = 1.5
+NEIGHBORS = 8
+# Past this dimension the walks evaluate so many points that the build does not pay back.
+HIGHEST_DIMENSION = 7.5
+# A build that takes at most this many nanoseconds even if it is quadratic is never worth avoiding.
+HARMLESS_BUILD = 2e7
+
+
+@dataclass(frozen=True)
+class Plan:
+    algorithm: str
+    reason: str
+    alpha: int
+    dimension: float
+    distance_calls: int
+
+
+def sample_dimension(points: Points) -> tuple[float, int]:
+    """How fast balls grow, as the dimension of a flat space in which they would grow alike; and the calls it took.
+
+    The sample is evenly spaced in rank, so it is random under a shuffle and spread out under any other order.
+    """
+    n = len(points)
+    probes = min(24, n // 16)
+    size = min(n, max(2048, min(n // 16, 16384))) if points.cost < 500 else min(n // 4, 1024)
+    if size < 4 * NEIGHBORS:
+        return 2.0, 0
+    sample = np.linspace(0, n - 1, size).astype(np.int64)
+    growths = []
+    for item in np.linspace(0, n - 1, probes).astype(np.int64):
+        distances = points.inner_distances(points, item, sample)
+        distances = distances[distances > 0]
+        if len(distances) > NEIGHBORS:
+            radius = np.partition(distances, NEIGHBORS)[NEIGHBORS]
+            growths.append((np.count_nonzero(distances <= WIDENING * radius) - 1) / NEIGHBORS)
+    dimension = np.log(growths).mean() / math.log(WIDENING) if growths else 1
+    return max(1.0, float(dimension)), probes * size
+
+
+def choose_alpha(dimension: float) -> int:
+    """Longer lists make fewer hops, at more memory and a slower build. Multiples of 8 fill the vectors."""
+    return 8 if dimension < 2.5 else 16 if dimension < 4 else 24 if dimension < 5.5 else 32
+
+
+def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) -> Plan:
+    """Under "auto", giving α or an order asks for the skip list."""
+    if algorithm == "scan":
+        return Plan("scan", "a scan was asked for", 0, 1.0, 0)
+    dimension, calls = sample_dimension(points)
+    growth = f"balls grow as in {dimension:.1f} dimensions"
+    if algorithm == "skip_list" or alpha is not None or ordered:
+        reason = "the skip list was asked for"
+    elif len(points) ** 2 / 2 * points.cost <= HARMLESS_BUILD:
+        reason = "there are few points, so the build is quick whatever the data"
+    elif dimension > HIGHEST_DIMENSION:
+        return Plan(
+            "scan", f"{growth}, where finger lists prune little and the build is near quadratic", 0, dimension, calls
+        )
+    else:
+        reason = f"{growth}, few enough for finger lists to prune"
+    return Plan("skip_list", reason, alpha or choose_alpha(dimension), dimension, calls)
