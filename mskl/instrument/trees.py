@@ -1,4 +1,4 @@
-"""The control tree (§5.2) as depths, a height or a networkx graph.
+"""The control tree (§5.2) as depths, a height or a networkx graph, and the advance forest (§5.5) as a graph.
 
 Depths come from pointer jumping over the whole array: O(n log h) for height h, and no graph is built.
 """
@@ -97,4 +97,21 @@ def control_graph(control: ArrayLike, rows: ArrayLike, first: int = 0) -> Any:
         for rank, row, depth in zip(ranks, rows.tolist(), depths, strict=True)
     )
     graph.add_edges_from(edge for edge in zip(ranks, np.asarray(control).tolist(), strict=True) if edge[0] != edge[1])
+    return graph
+
+
+def advance_graph(
+    points: NDArray[np.integer],
+    targets: NDArray[np.integer],
+    parents: NDArray[np.integer],
+    depths: NDArray[np.integer],
+    order: NDArray[np.int64],
+) -> Any:
+    """The graph of `mskl.paper.Run.advance_forest`: a node (point, target) each, below (parent, target) unless -1."""
+    graph = require("networkx", "instrument").DiGraph()
+    names = ("rank", "row", "target", "target_row", "depth")
+    nodes = np.column_stack([points, order[points], targets, order[targets], depths]).tolist()
+    graph.add_nodes_from(((node[0], node[2]), dict(zip(names, node, strict=True))) for node in nodes)
+    edges = np.column_stack([points, parents, targets])[parents >= 0].tolist()
+    graph.add_edges_from(((point, target), (parent, target)) for point, parent, target in edges)
     return graph

@@ -1,0 +1,10 @@
+"""The algorithms of the paper as printed, on literal finger lists, with counters that can be cited.
+
+`build` runs one of the six constructions and returns a `Run`. To find neighbors quickly, use `mskl.MetricSkipList`.
+"""
+
+from ._build import ALGORITHMS, build
+from ._run import Run
+from ._sampling_walk import sampling_walk
+
+__all__ = ["ALGORITHMS", "Run", "build", "sampling_walk"]

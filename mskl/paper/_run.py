@@ -1,0 +1,211 @@
+"""A finished build, and the paper's walks through it: queries and traces."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._arguments import check_k, check_radii, check_rank
+from .._runtime.memory import require_memory
+from .._runtime.threads import thread_count
+from ..instrument.walks import Step, Walk
+from ..metrics.base import Metric
+from ..metrics.points import Points
+from ..records import Counts
+from ._structure import Integers, Structure, named
+from .builder import Builder
+from .lists import FingerLists
+from .queries import Nearest, Within, replay
+
+QUERY_COUNTERS = (
+    "steps",
+    "distance_calls",
+    "search_probes",
+    "align_up",
+    "align_down",
+    "entries_read",
+    "entries_copied",
+    "work",
+)
+BYTES_PER_NEIGHBOR = 48  # the answer, and the copies that sorting it takes
+
+
+class Run(Structure):
+    """The result of `mskl.paper.build`, which alone makes one. Several threads may query it at once.
+
+    Attributes
+    ----------
+    algorithm : str
+    alpha : int
+    order : array of int
+        ``order[rank] = row``.
+    control : array of int
+        By rank, the focus point at which the point's last walk stopped; its own rank if it had no walk.
+    counts : Counts
+        The build's totals, with ``work``, ``span`` and ``dependence_depth``.
+    """
+
+    def __init__(
+        self,
+        algorithm: str,
+        alpha: int,
+        metric: Metric,
+        points: Points,
+        order: Integers,
+        lists: FingerLists,
+        builder: Builder,
+        span: int,
+        depth: int,
+        n_jobs: int | None,
+    ) -> None:
+        super().__init__(points, order, lists, builder, span, depth)
+        self.algorithm, self.alpha = algorithm, alpha
+        self._metric, self._n_jobs = metric, n_jobs
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.algorithm} on {len(self):,} points, alpha={self.alpha}, metric={self._metric.name}>"
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a Run cannot be pickled or copied: keep its counts and arrays, or build it again from its seed")
+
+    def query(self, queries: Any, k: int = 1, *, search: str = "auto", return_counts: bool = False) -> tuple[Any, ...]:
+        """The k nearest neighbors of each query, by the paper's walk.
+
+        Parameters
+        ----------
+        queries : array or sequence
+            m items of the same kind as the data.
+        k : int
+        search : {"auto", "binary", "align"}
+            How a step finds its focus list: by binary search (Algorithm 3), or by advance pointers and ``align``
+            (Algorithm 4), which only ``"sequential"`` and ``"parallel"`` runs have. ``"auto"`` uses them if it can.
+        return_counts : bool
+
+        Returns
+        -------
+        distances, rows : arrays of shape (m, k)
+            Ascending; ties go to the lower row.
+        counts : Counts
+            With `return_counts`: each counter for each query.
+
+        Examples
+        --------
+        >>> from mskl.paper import build
+        >>> build([[0], [4], [6]], "sequential", alpha=1).query([[5]], k=2)
+        (array([[1., 1.]]), array([[1, 2]]))
+        """
+        k = check_k(k, len(self))
+        targets = self._metric.encode(queries)
+        require_memory(len(targets) * k * BYTES_PER_NEIGHBOR, "the answer", "use fewer queries or a smaller k")
+        with Nearest(*self._batch(targets, search)) as walks:
+            inner, rows = walks.search(k)
+        ascending = np.lexsort((rows, inner))
+        distances = self._points.to_reported(np.take_along_axis(inner, ascending, axis=1))
+        answer = distances, np.take_along_axis(rows, ascending, axis=1)
+        return (*answer, _query_counts(walks.item_tallies())) if return_counts else answer
+
+    def query_radius(
+        self,
+        queries: Any,
+        r: ArrayLike,
+        *,
+        return_distance: bool = False,
+        count_only: bool = False,
+        sort_results: bool = False,
+        search: str = "auto",
+        return_counts: bool = False,
+    ) -> Any:
+        """The points in the closed ball of radius `r` around each query, by the paper's walk.
+
+        Parameters
+        ----------
+        queries, search, return_counts
+            As for `query`.
+        r : float or array of shape (m,)
+        return_distance : bool
+            Also return the distances.
+        count_only : bool
+            Return the number of points in each ball in place of their rows.
+        sort_results : bool
+            Sort each answer by distance, with ties to the lower row. Otherwise it is sorted by row.
+
+        Returns
+        -------
+        rows : object array of m arrays
+            Followed by the distances, and then the counts, if they are asked for.
+        """
+        if count_only and (return_distance or sort_results):
+            raise ValueError("count_only cannot be combined with return_distance or sort_results")
+        targets = self._metric.encode(queries)
+        radii = self._points.to_inner(check_radii(r, len(targets)))
+        answer: list[Any]
+        with Within(*self._batch(targets, search)) as walks:
+            if count_only:
+                answer = [walks.count(radii)]
+            else:
+                hits = walks.search(radii)
+                keys = ["row", "distance", "query"] if sort_results else ["row", "query"]
+                hits = hits[np.lexsort([hits[key] for key in keys])]
+                starts = np.searchsorted(hits["query"], np.arange(len(targets) + 1))
+                answer = [_ragged(hits["row"].copy(), starts)]
+                if return_distance:
+                    answer.append(_ragged(self._points.to_reported(hits["distance"]), starts))
+        if return_counts:
+            answer.append(_query_counts(walks.item_tallies()))
+        return tuple(answer) if len(answer) > 1 else answer[0]
+
+    def trace_query(self, query: Any, k: int = 1) -> Walk:
+        """Every step of the walk that finds the k nearest neighbors of one item. Algorithms 3 and 4 take the same."""
+        k = check_k(k, len(self))
+        with Nearest(*self._batch(self._metric.encode([query]), "binary")) as walks:
+            return self._walk(None, walks.trace(k))
+
+    def trace_build(self, rank: int) -> Walk:
+        """Every step of the walk that builds a point's lists in Algorithms 2, 5 and 6, made again on the finished run.
+
+        Algorithm 7 and §5.1 reach the same evictors by other focus points, which are not traced.
+        """
+        rank = check_rank(rank, len(self))
+        return self._walk(rank, replay(self._points, self._lists, rank))
+
+    def _batch(self, targets: Points, search: str) -> tuple[Points, FingerLists, Integers, Points, bool, int]:
+        if search not in ("auto", "binary", "align"):
+            raise ValueError(f"search must be 'auto', 'binary' or 'align', not {search!r}")
+        if search == "align" and not self._lists.has_pointers:
+            raise ValueError(f"{self.algorithm} keeps no advance pointers: build with sequential or parallel to align")
+        use_pointers = self._lists.has_pointers and search != "binary"
+        return self._points, self._lists, self.order, targets, use_pointers, thread_count(self._n_jobs)
+
+    def _walk(self, rank: int | None, notes: list[dict[str, Any]]) -> Walk:
+        steps = []
+        for note in notes:
+            distance, bound, radius = self._points.to_reported([note["distance"], note["bound"], note["radius"]])
+            following = note["next"] if note["next"] < len(self) else None
+            onward = "closer" if note["next_distance"] < note["distance"] else "farther"
+            steps.append(
+                Step(
+                    focus=note["focus"],
+                    focus_row=int(self.order[note["focus"]]),
+                    distance=float(distance),
+                    bound=float(bound),
+                    radius=float(radius),
+                    position=note["position"],
+                    focus_list=self._lists.read(note["focus"], note["position"])[0],
+                    move="stop" if following is None else "evict" if note["evicts"] else onward,
+                    next=following,
+                    evictor=following if note["evicts"] else None,
+                )
+            )
+        return Walk(rank, steps, self.order)
+
+
+def _query_counts(tallies: Integers) -> Counts:
+    columns = named(tallies)
+    return Counts(**{name: columns[name] for name in QUERY_COUNTERS})
+
+
+def _ragged(values: NDArray[Any], starts: Integers) -> NDArray[np.object_]:
+    parts = np.empty(len(starts) - 1, object)
+    for query in range(len(parts)):
+        parts[query] = values[starts[query] : starts[query + 1]]
+    return parts

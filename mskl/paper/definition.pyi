@@ -1,0 +1,6 @@
+from ..metrics.points import Points
+from .builder import Builder
+
+class Definition(Builder): ...
+
+def count_evictors(points: Points, i: int, alpha: int) -> int: ...

@@ -1,0 +1,3 @@
+from .control_tree import ControlTree
+
+class Parallel(ControlTree): ...
