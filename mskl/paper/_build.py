@@ -15,7 +15,7 @@ from .control_tree import ControlTree
 from .definition import Definition
 from .divide_and_conquer import DivideAndConquer
 from .karger_ruhl import KargerRuhl
-from .parallel import Parallel
+from .parallel import Parallel, PrintedRadius
 from .sequential import Sequential
 
 _BUILDERS: dict[str, type[Builder]] = {
@@ -39,6 +39,7 @@ def build(
     seed: int | None = 0,
     order: ArrayLike | None = None,
     ways: int = 2,
+    printed_radius: bool = False,
     n_jobs: int | None = -1,
 ) -> Run:
     """Build a metric skip list by one of the paper's algorithms. All of them give the same finger lists.
@@ -62,6 +63,9 @@ def build(
         ``order[rank] = row``, in place of the shuffle.
     ways : int
         The branching factor of ``"divide_and_conquer"``.
+    printed_radius : bool
+        For ``"parallel"``: search with Algorithm 7's printed radius 4 max(R, d) in place of Algorithm 5's
+        d + max(R, d). The lists are the same, but α must be several times larger for walks to stay logarithmic.
     n_jobs : int or None
         Threads, for the build and for queries; -1 is all cores. No result or count depends on it.
 
@@ -88,12 +92,15 @@ def build(
     ways = check_integer(ways, "ways", 2)
     if ways != 2 and algorithm != "divide_and_conquer":
         raise ValueError(f"ways = {ways} is for divide_and_conquer only, not for {algorithm}")
+    if printed_radius and algorithm != "parallel":
+        raise ValueError(f"printed_radius is for parallel only, not for {algorithm}")
+    kind = PrintedRadius if printed_radius else _BUILDERS[algorithm]
     threads = thread_count(n_jobs)
     fitted = resolve(metric, metric_params)
     points = fitted.fit(data)
     rows = check_order(order, len(points), seed)
     points = points.take(rows)
     lists = allocate_lists(points, alpha, algorithm, shuffled=order is None)
-    with _BUILDERS[algorithm](points, lists, threads, min(ways, len(points))) as builder:
+    with kind(points, lists, threads, min(ways, len(points))) as builder:
         span, depth = builder.build()
     return Run(algorithm, alpha, fitted, points, rows, lists, builder, span, depth, n_jobs)

@@ -66,7 +66,9 @@ class Run(Structure):
         return f"<Run of {self.algorithm} on {len(self):,} points, alpha={self.alpha}, metric={self._metric.name}>"
 
     def __reduce__(self) -> Any:
-        raise TypeError("a Run cannot be pickled or copied: keep its counts and arrays, or build it again from its seed")
+        raise TypeError(
+            "a Run cannot be pickled or copied: keep its counts and arrays, or build it again from its seed"
+        )
 
     def query(self, queries: Any, k: int = 1, *, search: str = "auto", return_counts: bool = False) -> tuple[Any, ...]:
         """The k nearest neighbors of each query, by the paper's walk.

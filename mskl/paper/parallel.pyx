@@ -6,6 +6,8 @@ search. Step 2 settles the pending pointers through the advance trees, in parall
 It differs from the printed version where that cannot work; docs/paper.md has a small input for each case:
 
 - A walk resumes at the focus point where it stopped, and passes over the members that it has already seen.
+- The search radius is Algorithm 5's. The printed 4 max(R, d) serves the printed way to resume, and makes walks
+  polynomial unless α is several times larger. `PrintedRadius` keeps it.
 - Phase 1 reads ``advance[nxt]`` before it assigns ``cur``.
 - Phase 2 goes once through the incomplete focus list.
 - A pointer is aligned from its parent's list upward as well as downward.
@@ -64,21 +66,23 @@ cdef class Parallel(ControlTree):
         self.control[i] = step.focus
         return 0
 
+    cdef double radius(self, const Step* step, int phase) noexcept nogil:
+        return step.distance + max(step.bound, step.distance)
+
     cdef int phase_1(self, Worker* worker, Scope* scope, uint32_t i, Step* step) except -1 nogil:
         """Walk for as long as the focus list is complete."""
         cdef Point* point = &self.lists.of[i]
         cdef Tally* tally = &worker.tally
         cdef const Point* focus
-        cdef uint32_t pointer
-        cdef double reach
+        cdef uint32_t slot, pointer
         while True:
             tally.steps += 1
             focus, step.bound = &self.lists.of[step.focus], point.radius
-            reach = max(step.bound, step.distance)
-            step.position = align_focus(focus, step.position, widen(self.points, 4 * reach), tally)
+            step.position = align_focus(focus, step.position, widen(self.points, self.radius(step, 1)), tally)
             if step.position >= focus.complete:
                 return 0
-            choose_next(self.points, self.lists, worker, step, self.first_unseen(tally, scope, step), reach)
+            slot = self.first_unseen(tally, scope, step)
+            choose_next(self.points, self.lists, worker, step, slot, max(step.bound, step.distance))
             pointer = follow_pointer(self.lists, step, tally)
             if step.evicts:
                 self.lists.evict(tally, point, step.next, step.next_distance, step.focus)
@@ -91,9 +95,9 @@ cdef class Parallel(ControlTree):
         """The incomplete focus list holds all the evictors that are left."""
         cdef Point* point = &self.lists.of[i]
         cdef const Point* focus = &self.lists.of[step.focus]
-        cdef double distance, radius = 2 * max(point.radius, step.distance)
+        cdef double distance
         cdef uint32_t slot, j
-        step.position = align_focus(focus, step.position, widen(self.points, radius), &worker.tally)
+        step.position = align_focus(focus, step.position, widen(self.points, self.radius(step, 2)), &worker.tally)
         for slot in range(self.first_unseen(&worker.tally, scope, step), list_size(self.lists, focus, step.position)):
             worker.tally.entries_read += 1
             j = members(self.lists, focus, step.position)[slot]
@@ -114,3 +118,8 @@ cdef class Parallel(ControlTree):
             slot += 1
         tally.entries_read += slot
         return slot
+
+
+cdef class PrintedRadius(Parallel):
+    cdef double radius(self, const Step* step, int phase) noexcept nogil:
+        return (4 if phase == 1 else 2) * max(step.bound, step.distance)

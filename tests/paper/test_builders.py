@@ -14,7 +14,9 @@ WALKS = json.loads(Path(__file__).with_name("walks.json").read_text())["cases"]
 
 
 def check_every_builder(points, alpha, n_jobs, **order):
-    runs = {key: build(points, key[0], "manhattan", alpha=alpha, ways=key[1], n_jobs=n_jobs, **order) for key in VARIANTS}
+    runs = {
+        key: build(points, key[0], "manhattan", alpha=alpha, ways=key[1], n_jobs=n_jobs, **order) for key in VARIANTS
+    }
     ranked = points[runs["definition", 2].order]
     expected = lists_by_definition(manhattan_table(ranked, ranked), alpha)
     no_pointers = [[None] * len(own) for own in expected]
