@@ -1,6 +1,9 @@
 """What a metric has to provide on the Python side."""
 
+import math
+import numbers
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,8 @@ class Metric(ABC):
     """Turns the user's items into compiled `Points`, and checks them on the way.
 
     The constructor's keywords are the metric's ``metric_params``. One instance serves one data set.
+    Keywords that start with an underscore are not for users: they carry what `fit` learned into a loaded index.
+    A fitted metric and its points can also be pickled as they are.
     """
 
     name: str
@@ -26,7 +31,10 @@ class Metric(ABC):
         """Encode queries, for use as the source of a probe on the fitted points."""
 
     def params(self) -> dict[str, Any]:
-        """The constructor's keywords that make this fitted metric again: JSON values and NumPy arrays."""
+        """The constructor's keywords that make this fitted metric again: JSON values and NumPy arrays.
+
+        This and ``Points.arrays`` raise a TypeError if the user's items cannot be saved without pickle.
+        """
         return {}
 
     @abstractmethod
@@ -46,4 +54,37 @@ def saved_array(
         or any(wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True))
     ):
         raise ValueError(f"the saved array {name!r} is missing, or of the wrong type or shape")
-    return np.require(array, requirements="CAE")
+    return np.require(np.asarray(array), requirements=["C", "A"])
+
+
+def saved_starts(arrays: dict[str, NDArray[Any]], name: str, total: int) -> NDArray[np.int64]:
+    """The offsets at which a saved array of `total` cells is cut into consecutive runs."""
+    starts = saved_array(arrays, name, np.int64)
+    if not len(starts) or starts[0] != 0 or starts[-1] != total or (starts[1:] < starts[:-1]).any():
+        raise ValueError(f"the saved array {name!r} does not ascend from 0 to {total}")
+    return starts
+
+
+def check_below(array: NDArray[Any], limit: float, name: str) -> NDArray[Any]:
+    """A saved array, all of whose values lie from 0 to just below `limit`."""
+    if array.size and not 0 <= array.min() <= array.max() < limit:
+        raise ValueError(f"the saved array {name!r} has a value out of range")
+    return array
+
+
+def check_amount(value: Any, name: str, limit: float = math.inf) -> float:
+    """A parameter that is a number from 0 to just below `limit`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r:.60}")
+    if not 0 <= float(value) < limit:
+        raise ValueError(f"{name} must be at least 0 and below {limit:g}, not {value}")
+    return float(value)
+
+
+def as_list(items: Any, what: str) -> list[Any]:
+    """The items of any sequence, in order. Those of an array or a table are its rows."""
+    unordered = isinstance(items, Mapping | Set)
+    if unordered or isinstance(items, str | bytes) or not hasattr(items, "__iter__") or getattr(items, "ndim", 1) == 0:
+        advice = "its rows need an order, so make it a list" if unordered else "put one item in a list"
+        raise TypeError(f"{what} must be a sequence of items, not {type(items).__name__}: {advice}")
+    return list(np.array(items) if hasattr(items, "__array__") else items)

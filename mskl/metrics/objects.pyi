@@ -4,10 +4,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .function import Function
 from .points import Points
 
 class Objects(Points):
     items: list[Any]
     function: Callable[[Any, Any], float]
     rows: NDArray[np.int64]
-    def __init__(self, items: list[Any], function: Callable[[Any, Any], float], rows: NDArray[np.int64]) -> None: ...
+    def __init__(self, items: list[Any], rows: NDArray[np.int64], metric: Function) -> None: ...
+
+def refusal(distance: float, row: int, other: int) -> ValueError: ...

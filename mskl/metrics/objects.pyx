@@ -8,6 +8,8 @@ from libc.stdint cimport uint32_t
 from .._runtime.heap cimport zeroed
 from .points cimport Points
 
+from .packing import pack
+
 
 cdef struct Probe:
     void* source  # borrowed: the kernel holds it for as long as the probe is aimed
@@ -18,14 +20,14 @@ cdef class Objects(Points):
     """`rows` are the positions that the items had in the user's input, for error messages."""
 
     cdef readonly list items
-    cdef readonly object function, rows
+    cdef readonly object function, rows, metric
 
-    def __init__(self, list items, function, rows):
-        self.items, self.function, self.rows = items, function, rows
+    def __init__(self, list items, rows, metric):
+        self.items, self.rows, self.metric, self.function = items, rows, metric, metric.function
         self.size = len(items)
-        self.cost = 2000
+        self.cost = 2000 if metric.cost_ns is None else metric.cost_ns
         self.needs_gil = True
-        self.relative_error = 1e-6
+        self.relative_error, self.absolute_error = metric.relative_error, metric.absolute_error
 
     cdef void* open_probe(self) except NULL nogil:
         return zeroed(1, sizeof(Probe))
@@ -52,17 +54,21 @@ cdef class Objects(Points):
                 f"the metric returned {value!r:.60} for rows {source.rows[item]} and {self.rows[other]}, not a number"
             ) from None
         if not 0 <= distance < INFINITY:
-            raise ValueError(
-                f"the metric returned {distance} for rows {source.rows[item]} and {self.rows[other]}: "
-                "a distance must be finite and not negative"
-            )
+            raise refusal(distance, source.rows[item], self.rows[other])
         return distance + 0.0  # turns -0.0 into 0.0: kernels compare distances by their bits
 
     def take(self, items):
-        return Objects([self.items[item] for item in items], self.function, self.rows[items])
+        return Objects([self.items[item] for item in items], self.rows[items], self.metric)
 
     def arrays(self):
-        return {"rows": self.rows}
+        return {"rows": self.rows, "items": pack(self.items, "data row", self.rows)}
+
+    @property
+    def nbytes(self):
+        return 2 * self.rows.nbytes  # a row and a reference: the items themselves are the user's
+
+    def __reduce__(self):
+        return Objects, (self.items, self.rows, self.metric)
 
     def first_copies(self):
         seen = {}
@@ -73,6 +79,12 @@ cdef class Objects(Points):
             except TypeError:
                 pass  # unhashable: it stays a point of its own
         return first
+
+
+def refusal(distance, row, other):
+    return ValueError(
+        f"the metric returned {distance} for rows {row} and {other}: a distance must be finite and not negative"
+    )
 
 
 cdef identity(item):

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int64_t, uint32_t
 
 
 cdef class Points:
@@ -17,6 +17,9 @@ cdef class Points:
     cdef int distances_from(self, void* probe, Py_ssize_t first, Py_ssize_t count, double* out) except -1 nogil
     cdef double report(self, double inner) noexcept nogil
     cdef double inner_radius(self, double reported) noexcept nogil
+
+
+cdef first_equal_records(const char* base, Py_ssize_t count, size_t size, const int64_t* starts)
 
 
 cdef inline double widen(Points points, double radius) noexcept nogil:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
@@ -94,7 +94,7 @@ cdef class Points:
         """For each item, the lowest position of an identical one. Missing some is allowed: it only costs time."""
         if self.stride == 0:
             return np.arange(self.size)
-        return first_equal_records(self.base, self.size, self.stride)
+        return first_equal_records(self.base, self.size, self.stride, NULL)
 
     @property
     def nbytes(self):
@@ -143,8 +143,19 @@ cdef class Points:
         return result
 
 
+cdef struct Record:
+    const char* start
+    size_t size
+
+
+cdef inline Record record_at(const char* base, size_t size, const int64_t* starts, Py_ssize_t i) noexcept nogil:
+    if starts == NULL:
+        return Record(base + i * size, size)
+    return Record(base + starts[i] * size, (starts[i + 1] - starts[i]) * size)
+
+
 cdef inline uint64_t hash_record(const char* record, size_t size) noexcept nogil:
-    cdef uint64_t word, state = 0
+    cdef uint64_t word, state = size
     cdef size_t at = 0
     while at < size:
         word = 0
@@ -158,20 +169,29 @@ cdef inline uint64_t hash_record(const char* record, size_t size) noexcept nogil
     return state * 0xD6E8FEB86659FD93ULL
 
 
-cdef first_equal_records(const char* base, Py_ssize_t count, size_t size):
-    """Find byte-for-byte equal records with an open-addressing table."""
+cdef first_equal_records(const char* base, Py_ssize_t count, size_t size, const int64_t* starts):
+    """Find byte-for-byte equal records with an open-addressing table.
+
+    A record is one cell of `size` bytes or, if `starts` is given, the cells from ``starts[i]`` to ``starts[i + 1]``.
+    """
     cdef int bits = int(2 * count + 1).bit_length()
     cdef uint64_t slot, mask = (<uint64_t>1 << bits) - 1
     cdef Py_ssize_t i
+    cdef Record record, other
     result = np.empty(count, np.int64)
     cdef int64_t[::1] first = result
     cdef uint32_t[::1] table = np.zeros(mask + 1, np.uint32)  # position + 1
     with nogil:
         for i in range(count):
-            first[i] = hash_record(base + i * size, size) >> (64 - bits)
+            record = record_at(base, size, starts, i)
+            first[i] = hash_record(record.start, record.size) >> (64 - bits)
         for i in range(count):
             slot = first[i]
-            while table[slot] and memcmp(base + (table[slot] - 1) * size, base + i * size, size):
+            record = record_at(base, size, starts, i)
+            while table[slot]:
+                other = record_at(base, size, starts, table[slot] - 1)
+                if other.size == record.size and not memcmp(other.start, record.start, record.size):
+                    break
                 slot = (slot + 1) & mask
             if not table[slot]:
                 table[slot] = i + 1

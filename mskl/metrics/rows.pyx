@@ -23,6 +23,7 @@ cdef class Rows(Points):
         self.matrix = np.require(matrix, requirements="CAE")
         self.settings = settings
         self.size, self.width = matrix.shape
+        self.single = matrix.itemsize == 4
         self.base = <const char*><size_t>self.matrix.__array_interface__["data"][0]
         self.stride = self.width * matrix.itemsize
 
@@ -73,7 +74,7 @@ cdef class Tallies(Rows):
 
 
 cdef class Cells(Tallies):
-    """Rows of float64, at the number of cells that differ."""
+    """Rows of 64-bit symbols, at the number of cells that differ."""
 
     def __init__(self, matrix):
         self.hold(matrix, ())
@@ -83,13 +84,13 @@ cdef class Cells(Tallies):
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
         cdef Py_ssize_t t, column, differing
-        cdef const double* row
+        cdef const uint64_t* row
         for t in range(count):
             assert items[t] < self.size
-            row = <const double*>row_at(self, items[t])
+            row = <const uint64_t*>row_at(self, items[t])
             differing = 0
             for column in range(self.width):
-                differing += row[column] != (<const double*>probe)[column]
+                differing += row[column] != (<const uint64_t*>probe)[column]
             out[t] = differing
         return 0
 

@@ -1,0 +1,49 @@
+"""Unit vectors under the cosine distance, which is no metric, but is half the square of one: the chord."""
+
+import numpy as np
+
+from libc.math cimport fabs, sqrt
+
+from .vectors cimport Vectors, cell
+
+
+cdef class Directions(Vectors):
+    def __init__(self, matrix):
+        super().__init__(matrix, 2)
+        self.reports_inner = False
+
+    cdef double report(self, double inner) noexcept nogil:
+        return min(0.5 * inner * inner, 2.0)
+
+    def take(self, items):
+        return Directions(self.matrix.take(items, axis=0))
+
+    def __reduce__(self):
+        return Directions, (self.matrix,)
+
+
+def normalized(matrix, what):
+    """Each row at length 1, in float64.
+
+    Dividing by the largest coordinate first keeps squares in range, and gives exact multiples of a row the same bits.
+    """
+    cdef Vectors rows = Vectors(matrix, 2)
+    result = np.empty(matrix.shape)
+    cdef double[:, ::1] out = result
+    cdef Py_ssize_t row, column
+    cdef double largest, total
+    with nogil:
+        for row in range(rows.size):
+            largest = total = 0
+            for column in range(rows.width):
+                largest = max(largest, fabs(cell(rows, row, column)))
+            if largest == 0:
+                with gil:
+                    raise ValueError(f"{what} row {row} is a zero vector, which has no direction")
+            for column in range(rows.width):
+                out[row, column] = cell(rows, row, column) / largest
+                total += out[row, column] * out[row, column]
+            total = 1 / sqrt(total)
+            for column in range(rows.width):
+                out[row, column] = out[row, column] * total + 0.0
+    return result

@@ -1,0 +1,3 @@
+from .sequences import Sequences
+
+class Strings(Sequences): ...

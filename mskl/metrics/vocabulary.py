@@ -1,0 +1,70 @@
+"""Numbers for the characters of strings, the members of sets and the nodes of a graph."""
+
+import itertools
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .base import check_below, saved_array, saved_starts
+from .packing import pack, unpack
+
+Runs = tuple[NDArray[np.int64], NDArray[np.uint32]]  # item i is symbols[starts[i] : starts[i + 1]]
+
+
+class Vocabulary:
+    """Hashable tokens, numbered from 0 as they come. Only the data adds to it, so queries may run side by side."""
+
+    def __init__(self, packed: NDArray[np.uint8] | None = None) -> None:
+        self.symbols: dict[Any, int] = {}
+        if packed is not None:
+            try:
+                self.number(unpack(packed), learn=True)
+            except TypeError:
+                raise ValueError("the saved vocabulary is damaged") from None
+
+    def packed(self, what: str) -> NDArray[np.uint8]:
+        return pack(list(self.symbols), what, self.symbols)
+
+    def number(self, tokens: Iterable[Any], learn: bool) -> NDArray[np.uint32]:
+        """The symbol of each token. Those that are not known get the next symbols, for good if `learn`."""
+        known = self.symbols
+        if learn:
+            return np.array([known.setdefault(token, len(known)) for token in tokens], np.uint32)
+        new: dict[Any, int] = {}
+        return np.array(
+            [known[token] if token in known else new.setdefault(token, len(known) + len(new)) for token in tokens],
+            np.uint32,
+        )
+
+    def number_runs(self, items: Sequence[Collection[Any]], what: str, learn: bool) -> Runs:
+        """The symbols of all items, end to end."""
+        starts = np.zeros(len(items) + 1, np.int64)
+        np.cumsum(np.fromiter(map(len, items), np.int64, len(items)), out=starts[1:])
+        if set(map(type, items)) == {str}:
+            text = "".join(items)  # type: ignore[arg-type]
+            return starts, self._number_characters(text, learn)
+        try:
+            return starts, self.number(itertools.chain.from_iterable(items), learn)
+        except TypeError:
+            for row, item in enumerate(items):
+                try:
+                    set(item)
+                except TypeError as error:
+                    raise TypeError(f"{what} row {row} has a member that cannot be compared: {error}") from None
+            raise
+
+    def saved_runs(self, arrays: dict[str, NDArray[Any]]) -> Runs:
+        symbols = check_below(saved_array(arrays, "symbols", np.uint32), len(self.symbols), "symbols")
+        return saved_starts(arrays, "starts", len(symbols)), symbols
+
+    def _number_characters(self, text: str, learn: bool) -> NDArray[np.uint32]:
+        code_points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+        if len(text) < 1000:
+            return self.number(text, learn)
+        table = np.zeros(code_points.max() + 1, np.uint32)
+        table[code_points] = 1
+        used = np.flatnonzero(table)
+        table[used] = self.number(map(chr, used), learn)
+        return table[code_points]
