@@ -1,6 +1,6 @@
 """Rows of a matrix under a Minkowski norm, and unit vectors that stand for places on a sphere."""
 
-from libc.float cimport DBL_EPSILON
+from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, asin, fabs, pow
 
 from .._runtime cimport cpu
@@ -40,7 +40,7 @@ cdef class Vectors(Points):
         self.loop = norm_loop_for(&view)
         self.cost = 25.0 * self.width if self.norm == NORM_OTHER else 2 + 0.3 * self.width
         self.relative_error = (self.width + 64) * DBL_EPSILON
-        self.absolute_error = 1e-322  # subnormal results round to whole steps
+        self.absolute_error = DBL_MIN  # covers subnormal results; itself normal, as arithmetic on those is slow
 
     cdef void* open_probe(self) except NULL nogil:
         return zeroed(self.width, sizeof(double))
