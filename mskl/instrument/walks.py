@@ -56,12 +56,15 @@ class Walk:
     ----------
     rank : int or None
         The point whose lists the walk builds; None for a query.
+    query : item or None
+        The query; None for a point's own walk.
     steps : list of Step
     order : array of int
         ``order[rank] = row``.
     """
 
     rank: int | None
+    query: Any = field(compare=False)
     steps: list[Step]
     order: NDArray[np.int64] = field(repr=False, compare=False)
 

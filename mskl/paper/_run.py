@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import check_k, check_radii, check_rank
-from .._runtime.memory import require_memory
+from .._runtime.memory import available_bytes, require_memory
 from .._runtime.threads import thread_count
 from ..instrument.walks import Step, Walk
 from ..metrics.base import Metric
@@ -27,7 +27,7 @@ QUERY_COUNTERS = (
     "entries_copied",
     "work",
 )
-BYTES_PER_NEIGHBOR = 48  # the answer, and the copies that sorting it takes
+BYTES_PER_NEIGHBOR = 96  # the answer, and the copies that sorting it takes
 
 
 class Run(Structure):
@@ -145,7 +145,7 @@ class Run(Structure):
             if count_only:
                 answer = [walks.count(radii)]
             else:
-                hits = walks.search(radii)
+                hits = walks.search(radii, int(min(available_bytes() / BYTES_PER_NEIGHBOR, 2**62)))
                 keys = ["row", "distance", "query"] if sort_results else ["row", "query"]
                 hits = hits[np.lexsort([hits[key] for key in keys])]
                 starts = np.searchsorted(hits["query"], np.arange(len(targets) + 1))
@@ -160,7 +160,7 @@ class Run(Structure):
         """Every step of the walk that finds the k nearest neighbors of one item. Algorithms 3 and 4 take the same."""
         k = check_k(k, len(self))
         with Nearest(*self._batch(self._metric.encode([query]), "binary")) as walks:
-            return self._walk(None, walks.trace(k))
+            return Walk(None, query, self._steps(walks.trace(k)), self.order)
 
     def trace_build(self, rank: int) -> Walk:
         """Every step of the walk that builds a point's lists in Algorithms 2, 5 and 6, made again on the finished run.
@@ -168,7 +168,7 @@ class Run(Structure):
         Algorithm 7 and §5.1 reach the same evictors by other focus points, which are not traced.
         """
         rank = check_rank(rank, len(self))
-        return self._walk(rank, replay(self._points, self._lists, rank))
+        return Walk(rank, None, self._steps(replay(self._points, self._lists, rank)), self.order)
 
     def _batch(self, targets: Points, search: str) -> tuple[Points, FingerLists, Integers, Points, bool, int]:
         if search not in ("auto", "binary", "align"):
@@ -178,7 +178,7 @@ class Run(Structure):
         use_pointers = self._lists.has_pointers and search != "binary"
         return self._points, self._lists, self.order, targets, use_pointers, thread_count(self._n_jobs)
 
-    def _walk(self, rank: int | None, notes: list[dict[str, Any]]) -> Walk:
+    def _steps(self, notes: list[dict[str, Any]]) -> list[Step]:
         steps = []
         for note in notes:
             distance, bound, radius = self._points.to_reported([note["distance"], note["bound"], note["radius"]])
@@ -198,7 +198,7 @@ class Run(Structure):
                     evictor=following if note["evicts"] else None,
                 )
             )
-        return Walk(rank, steps, self.order)
+        return steps
 
 
 def _query_counts(tallies: Integers) -> Counts:

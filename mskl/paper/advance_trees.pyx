@@ -119,6 +119,7 @@ cdef inline void settle(AdvanceTrees trees, Worker* worker, uint32_t number, uin
     cdef uint32_t position = align_pointer(&trees.lists.of[j], ready.start, ready.radius, &worker.tally)
     cdef uint32_t child, following = ready.child
     advance(trees.lists, &trees.lists.of[ready.point], ready.position)[ready.slot] = position
+    worker.tally.pointers_settled += 1
     while following:
         child = following
         following = node(trees, child).sibling

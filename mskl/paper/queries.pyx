@@ -15,7 +15,7 @@ from libc.stdint cimport int64_t, uint32_t
 from ..metrics.points cimport Points, widen
 from .karger_ruhl cimport walk
 from .lists cimport NOBODY, FingerLists, Point, last_distances
-from .tasks cimport Log, Scope, Tally, Task, Tasks, Worker, append, measure, new_scope
+from .tasks cimport Log, Scope, Tally, Task, Tasks, Worker, append, fetch_and_add_64, measure, new_scope
 from .walk cimport Step, align_focus, binary_search, choose_next, follow_pointer, note, noted_steps
 
 
@@ -131,6 +131,7 @@ cdef class Within(Queries):
     cdef const double[::1] radii
     cdef int64_t[::1] sizes
     cdef bint listing
+    cdef int64_t room  # for so many more hits
 
     def count(self, radii):
         """The number of points within each inner radius."""
@@ -139,10 +140,10 @@ cdef class Within(Queries):
         self.answer_all()
         return self.sizes.base
 
-    def search(self, radii):
-        """Every query, row and inner distance within range, in no order."""
+    def search(self, radii, int64_t most):
+        """Every query, row and inner distance within range, in no order; or a MemoryError if more than `most`."""
         cdef Log* log
-        self.listing = True
+        self.listing, self.room = True, most
         self.count(radii)
         parts = []
         for t in range(self.threads):
@@ -158,6 +159,12 @@ cdef class Within(Queries):
             return False
         self.sizes[query] += 1
         if self.listing:
+            if fetch_and_add_64(&self.room, -1) <= 0:
+                with gil:
+                    raise MemoryError(
+                        f"{np.sum(self.sizes):,} points in range so far fill the available memory: "
+                        "use fewer queries, a smaller r or count_only=True"
+                    )
             (<Hit*>append(&worker.log, sizeof(Hit)))[0] = Hit(query, self.rows[rank], distance)
             worker.tally.entries_copied += 1
         return True

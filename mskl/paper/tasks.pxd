@@ -1,4 +1,5 @@
 from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memset
 
 from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points
@@ -13,7 +14,7 @@ cdef extern from * nogil:
     uint32_t exchange(uint32_t* target, uint32_t value)
 
 cdef enum:
-    COUNTER_COUNT = 12
+    COUNTER_COUNT = 13
 
 
 cdef struct Tally:  # in the order of COUNTERS; work is their sum
@@ -28,6 +29,7 @@ cdef struct Tally:  # in the order of COUNTERS; work is their sum
     int64_t entries_copied
     int64_t control_visits
     int64_t pointers_deferred
+    int64_t pointers_settled
     int64_t advance_visits
 
 
@@ -74,7 +76,11 @@ cdef void* append(Log* log, size_t size) except NULL nogil
 
 
 cdef inline Scope new_scope(uint32_t first, uint32_t middle, uint32_t stop, Worker* worker) noexcept nogil:
-    return Scope(first, middle, stop, 0, worker, 0, 0, Tally(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), first, first)
+    cdef Scope scope
+    memset(&scope, 0, sizeof(Scope))
+    scope.first, scope.middle, scope.stop, scope.worker = first, middle, stop, worker
+    scope.queued = scope.reserved = first
+    return scope
 
 
 cdef inline int64_t fork_depth(int64_t items) noexcept nogil:

@@ -25,6 +25,7 @@ COUNTERS = (
     "entries_copied",
     "control_visits",
     "pointers_deferred",
+    "pointers_settled",
     "advance_visits",
 )
 
