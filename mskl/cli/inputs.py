@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..io.names import axis_of
-from ..io.reading import read_points, read_source
+from ..io.reading import LINE, read_points, read_source
 from ..io.sources import Source, open_source
 from ..io.tables import Dataset, Request
 from ..metrics import METRICS
 from .messages import note
-from .metrics import adapt, kind_of, metric_name, parse_params
+from .metrics import as_graph, kind_of, metric_name, parse_params
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 FILE_OPTIONS = ("columns", "id", "delimiter", "decimal", "encoding", "header", "skip", "sheet")
@@ -61,7 +61,11 @@ def _add_file_options(group: Any, prefix: str) -> None:
 
     header = {"dest": _destination(prefix, "header"), "action": "store_const"}
     add("columns", "the points' columns: names, numbers from 1, or ranges such as 2-9", metavar="A,B", type=_names)
-    add("id", "the column that names the rows in the results (default: row numbers from 0)", metavar="COLUMN")
+    add(
+        "id",
+        "the column that names the rows, or 'line' in a list of words (default: row numbers from 0)",
+        metavar="COLUMN",
+    )
     add("delimiter", "one character, or tab or space", metavar="CHAR", type=_delimiter)
     add("decimal", "the decimal mark, . or ,", metavar="MARK", choices=[".", ","])
     add("encoding", "such as utf-8, cp1251 or cp932", metavar="NAME")
@@ -111,8 +115,7 @@ def file_options(args: argparse.Namespace, prefix: str = "--") -> dict[str, Any]
 
 
 def data_request(args: argparse.Namespace) -> Request:
-    kind = kind_of(metric_name(args.metric))
-    return Request(args.data, kind, on_note=functools.partial(note, args), **file_options(args))
+    return Request(args.data, on_note=functools.partial(note, args), **file_options(args))
 
 
 def load_data(args: argparse.Namespace) -> Data:
@@ -124,13 +127,16 @@ def load_data(args: argparse.Namespace) -> Data:
 
 def read_data(args: argparse.Namespace, source: Source, request: Request) -> Data:
     metric = metric_name(args.metric)
-    params = parse_params(metric, args.param, request.on_note)
+    params = parse_params(args.param, request.on_note)
+    request.kind = "edges" if metric == "graph" and "graph" not in params else kind_of(metric)
     dataset = read_source(source, request)
     if not len(dataset.items):
         raise request.error("it has no rows of data")
-    if args.metric is None and {found and found[0] for found in map(axis_of, dataset.columns or [])} == {0, 1}:
+    if request.kind == "edges":
+        graph = as_graph(dataset.items)
+        dataset, params = Dataset(list(graph), list(graph), id_column=LINE), params | {"graph": graph}
+    if args.metric is None and {found and found[0] for found in map(axis_of, dataset.columns or [])} >= {0, 1}:
         note(args, "the metric is euclidean, but the columns look like degrees: --metric great_circle gives kilometres")
-    dataset.items = adapt(dataset.items, metric, params, request)
     return Data(**vars(dataset), metric=metric, metric_params=params)
 
 
@@ -142,5 +148,4 @@ def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]
     queries = read_points(request)
     if data.ids is not None and queries.ids is None:
         request.note("queries are numbered from 0: --query-id gives the column that names them")
-    queries.items = adapt(queries.items, data.metric, data.metric_params, request)
     return queries

@@ -4,9 +4,10 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from .._runtime.extras import require
 from ..io.reading import read_points
 from ..io.tables import Kind, Request
-from ..metrics import ALIASES, METRICS
+from ..metrics import METRICS, resolve
 
 KINDS: dict[str, Kind] = {
     "great_circle": "places",
@@ -20,17 +21,14 @@ KINDS: dict[str, Kind] = {
 
 def metric_name(typed: str | None) -> str:
     name = (typed or "euclidean").strip().lower().replace("-", "_")
-    name = ALIASES.get(name, name)
-    if name not in METRICS:
-        raise ValueError(f"unknown metric {typed!r}: use one of {', '.join(sorted(METRICS))}")
-    return name
+    return resolve(name).name if name not in METRICS else name
 
 
 def kind_of(metric: str) -> Kind:
     return KINDS.get(metric, "numbers")
 
 
-def parse_params(metric: str, pairs: list[str], on_note: Callable[[str], None]) -> dict[str, Any]:
+def parse_params(pairs: list[str], on_note: Callable[[str], None]) -> dict[str, Any]:
     params = {}
     for pair in pairs:
         name, equals, text = map(str.strip, pair.partition("="))
@@ -54,9 +52,14 @@ def _value(text: str) -> Any:
 
 
 def _from_file(name: str, path: str, on_note: Callable[[str], None]) -> Any:
-    matrix = read_points(Request(path, on_note=on_note)).items
-    return matrix.ravel() if 1 in matrix.shape and name != "VI" else matrix
+    items = read_points(Request(path, "edges" if name == "graph" else "numbers", on_note=on_note)).items
+    if name == "graph":
+        return as_graph(items)
+    return items.ravel() if 1 in items.shape else items
 
 
-def adapt(items: Any, metric: str, params: dict[str, Any], request: Request) -> Any:
-    return items
+def as_graph(edges: list[tuple[str, str, float]]) -> Any:
+    """Undirected, with the nodes in the order in which they first appear. An edge may be listed more than once."""
+    graph = require("networkx", "instrument").MultiGraph()
+    graph.add_weighted_edges_from(edges)
+    return graph

@@ -58,13 +58,28 @@ def _choose_id(table: Table, request: Request) -> int | None:
         if len(found) > 1:
             raise ValueError(f"{request.prefix}id takes one column")
         return found[0]
+    if request.like and _same_layout(table, request):
+        return request.like.id_position
     if request.like and request.like.id_column:
         return next(iter(_named(table, request.like.id_column, request)), None)
     return None
 
 
+def _same_layout(table: Table, request: Request) -> bool:
+    """For queries with no names to go by: whether they have as many columns as the data's file had."""
+    like = request.like
+    if like is None or request.columns or (like.columns and table.names) or like.width != table.width:
+        return False
+    return not (request.kind == "places" and table.names and all(find_axes(table.names)))
+
+
 def _like_the_data(table: Table, request: Request) -> list[int]:
     """For queries: the columns that are called as the data's are, in whatever order they come."""
+    if request.like and request.like.positions and _same_layout(table, request):
+        if request.like.positions != sorted(request.like.positions):
+            order = listing([*map(table.column, request.like.positions)])
+            request.note(f"its columns are taken in the same order as the data's: {order}")
+        return request.like.positions
     if not (request.like and request.like.columns and table.names):
         return []
     if list(map(fold, request.like.columns)) == list(map(fold, table.names)):
@@ -90,8 +105,12 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
                 raise request.error(f"columns {listing([*map(table.column, found)])} may be the {what}: give {option}")
         return [axes[0][0], axes[1][0]]
     free = [position for position in free if _has_anything(table, position)]
+    if table.width == 1 and request.kind not in ("numbers", "places"):
+        return [0]  # a word can be its own id
     if len(free) > 1:
         free = [position for position in free if not _numbers_the_rows(table, position)] or free
+    if request.kind == "edges":
+        return free
     # One number makes a column numeric, so that a slip in it is reported and does not cost the column.
     numeric = [
         position
@@ -102,10 +121,12 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
         if not numeric:
             raise request.error(_no_numbers(table, free))
         return numeric
-    if request.kind != "strings" and len(numeric) > 1:
+    if request.kind == "symbols":
+        return free
+    if request.kind == "sets" and len(numeric) > 1:
         return numeric
     texts = [position for position in free if position not in numeric] or free
-    if len(texts) != 1 and request.kind != "symbols":
+    if len(texts) != 1:
         raise request.error(f"give the one to compare with {option}: it has {listing([*map(table.column, free)])}")
     return texts
 
@@ -133,7 +154,12 @@ def _latitude_first(table: Table, request: Request, chosen: list[int]) -> list[i
     axes = [found and found[0] for found in map(axis_of, names)]
     if axes[0] == 1 != axes[1] or axes[1] == 0 != axes[0]:
         return chosen[::-1]
-    if not request.columns and axes == [None, None] and not (request.like and request.like.columns == names):
+    if (
+        not request.columns
+        and axes == [None, None]
+        and not (request.like and request.like.columns == names)
+        and not _same_layout(table, request)
+    ):
         if sorted(map(fold, names)) == ["x", "y"]:
             chosen = chosen if fold(names[0]) == "y" else chosen[::-1]
         latitude, longitude = map(table.column, chosen)

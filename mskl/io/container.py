@@ -9,7 +9,7 @@ import math
 import mmap
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -22,17 +22,18 @@ VERSION = 1
 PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, the header's CRC-32, the header's length
 ALIGNMENT = 64
 SLICE = 1 << 24
-TYPES = {"|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", "<f8", "<c8", "<c16"}
+TYPES = {"|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f4", "<f8"}
 
 
-def storable(array: NDArray[Any]) -> bool:
-    return array.dtype.newbyteorder("<").str in TYPES
-
-
-def write_container(stream: BinaryIO, content: Any, arrays: Sequence[NDArray[Any]]) -> None:
-    arrays = [np.asarray(array, array.dtype.newbyteorder("<"), order="C") for array in arrays]
-    listed = [{"dtype": array.dtype.str, "shape": array.shape, "crc32": _checksum(array)} for array in arrays]
-    header = json.dumps({"content": content, "arrays": listed}, separators=(",", ":"), allow_nan=False).encode()
+def write_container(stream: BinaryIO, content: Any, named: dict[str, NDArray[Any]]) -> None:
+    arrays = [np.asarray(array, array.dtype.newbyteorder("<"), order="C") for array in named.values()]
+    listed = [
+        {"name": name, "dtype": array.dtype.str, "shape": list(array.shape), "crc32": _checksum(array)}
+        for name, array in zip(named, arrays, strict=True)
+    ]
+    for entry in listed:
+        _checked_entry(entry)  # never write what could not be read
+    header = json.dumps({"content": content, "arrays": listed}, separators=(",", ":")).encode()
     header += b" " * _padding(PREAMBLE.size + len(header))
     stream.write(PREAMBLE.pack(MAGIC, VERSION, zlib.crc32(header), len(header)) + header)
     for array in arrays:
@@ -41,7 +42,7 @@ def write_container(stream: BinaryIO, content: Any, arrays: Sequence[NDArray[Any
         stream.write(bytes(_padding(array.nbytes)))
 
 
-def read_container(stream: BinaryIO, *, mapped: bool = False) -> tuple[Any, list[NDArray[Any]]]:
+def read_container(stream: BinaryIO, *, mapped: bool = False) -> tuple[Any, dict[str, NDArray[Any]]]:
     """The content and the arrays. ValueError unless every byte of the file is as it was written."""
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
@@ -55,7 +56,7 @@ def read_container(stream: BinaryIO, *, mapped: bool = False) -> tuple[Any, list
         mapping = mmap.mmap(stream.fileno(), size, access=mmap.ACCESS_READ)
     else:
         require_memory(size, "loading this index", "map it from disk with mmap=True")
-    arrays: list[NDArray[Any]] = []
+    arrays = {}
     for entry, (dtype, shape), length in zip(header["arrays"], shapes, lengths, strict=True):
         if mapped:
             array = np.frombuffer(mapping, dtype, math.prod(shape), stream.tell()).reshape(shape)
@@ -65,8 +66,8 @@ def read_container(stream: BinaryIO, *, mapped: bool = False) -> tuple[Any, list
             for piece in _slices(array):
                 stream.readinto(piece)  # type: ignore[attr-defined]
         if _checksum(array) != entry["crc32"] or any(stream.read(_padding(length))):
-            raise ValueError(f"it is corrupted: the checksum of array {len(arrays)} does not match")
-        arrays.append(array.astype(dtype.newbyteorder("="), copy=False))
+            raise ValueError(f"it is corrupted: the checksum of the array {entry['name']!r:.40} does not match")
+        arrays[entry["name"]] = array.astype(dtype.newbyteorder("="), copy=False)
     return header["content"], arrays
 
 
@@ -97,10 +98,10 @@ def _read_header(stream: BinaryIO, size: int) -> dict[str, Any]:
 
 def _checked_entry(entry: Any) -> tuple[np.dtype[Any], list[int]]:
     match entry:
-        case {"dtype": str(dtype), "shape": list(shape), "crc32": int()} if dtype in TYPES and len(shape) <= 32:
-            if all(type(side) is int and 0 <= side < 2**62 for side in shape):
+        case {"name": str(), "dtype": str(dtype), "shape": list(shape), "crc32": int()} if dtype in TYPES:
+            if len(shape) <= 2 and all(type(side) is int and 0 <= side < 2**62 for side in shape):
                 return np.dtype(dtype), shape
-    raise ValueError(f"it is corrupted: the header describes an array as {entry!r:.80}")
+    raise ValueError(f"the format has no such array as {entry!r:.80}")
 
 
 def _padding(length: int) -> int:

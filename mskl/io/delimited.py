@@ -74,7 +74,7 @@ def _find_delimiter(sample: list[str], request: Request, before: int) -> str:
             cells = [cell for row in even[-8:] for cell in row[:50] if cell.strip()]
             numbers = sum(is_number(cell, request.kind == "places") for cell in cells) / max(len(cells), 1)
             # Spaces are in most text. They set columns apart only if numbers lie between them.
-            score = len(even) / len(rows) + numbers if numbers or delimiter != " " else 0
+            score = len(even) / len(rows) + numbers if numbers or delimiter != " " or request.kind == "edges" else 0
             if score > best_score:
                 best, best_score = delimiter, score
     if best in ", " and request.kind != "places":

@@ -14,7 +14,7 @@ from .numerals import is_missing, is_number
 from .tables import Block, Request, Table, fold, shorten
 
 HEAD_ROWS = 100
-BLOCK_ROWS = 2048
+BLOCK_ROWS = 512
 
 # The line on which each of some rows starts, and the rows.
 Rows = tuple[Sequence[int], list[list[str]]]
@@ -84,7 +84,7 @@ class Top:
         lower = [row.cells for row in rows[len(rows) // 2 :] if len(row.cells) >= self.length][:12]
         self.numeric = [
             position
-            for position in range(self.length)
+            for position in range(0 if self.length == 1 and request.kind not in ("numbers", "places") else self.length)
             if (cells := [row[position] for row in lower if not is_missing(row[position])])
             and 2 * sum(map(self._is_number, cells)) >= len(cells)
         ]

@@ -11,7 +11,24 @@ LONGITUDE = {
     *("lange", "laenge", "langengrad", "долгота", "经度", "経度"),
 }
 ROW_NUMBERS = {"id", "index", "idx", "row", "#", "no.", "nr", "unnamed: 0", "__index_level_0__", "fid", "objectid"}
-LABELS = {"name", "names", "label", "word", "words", "text", "string", "strings", "title", "tags", "country", "city"}
+LABELS = {
+    "hash",
+    "node",
+    "source",
+    "target",
+    "name",
+    "names",
+    "label",
+    "word",
+    "words",
+    "text",
+    "string",
+    "strings",
+    "title",
+    "tags",
+    "country",
+    "city",
+}
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计", "合計"}
 
 

@@ -30,6 +30,10 @@ class Source(NamedTuple):
     format: str  # "index", "npy", "parquet", "excel" or "text"
     suffix: str  # of the name, in lower case and without that of a compressor
 
+    @property
+    def on_disk(self) -> bool:
+        return not isinstance(self.stream, io.BytesIO)
+
 
 @contextlib.contextmanager
 def open_source(request: Request) -> Iterator[Source]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 # What one row becomes. Places are numbers too: a latitude, then a longitude. Symbols are whichever the file holds.
-Kind = Literal["numbers", "places", "strings", "sets", "symbols"]
+Kind = Literal["numbers", "places", "strings", "sets", "symbols", "edges"]
 
 # The line or row numbers of some rows, and for each chosen column their cells: strings, or an array of numbers.
 Block = tuple[Sequence[int], list[Any]]
@@ -21,6 +21,9 @@ class Dataset:
     ids: list[str] | None = None
     columns: list[str] | None = None
     id_column: str | None = None
+    positions: list[int] | None = None  # of the columns, in a table of `width`
+    id_position: int | None = None
+    width: int | None = None
 
 
 @dataclass

@@ -1,0 +1,40 @@
+"""``mskl build``: index a file once, for many later commands."""
+
+import argparse
+import os
+from typing import Any
+
+from .._runtime.memory import format_bytes
+from ..io.saved import save_index
+from .indexing import add_index_options, names_of, open_index
+from .inputs import add_data_options
+from .messages import say
+
+EXAMPLES = """\
+examples:
+  mskl build cities.csv --metric great_circle --id name -o cities.mskl
+  mskl knn cities.mskl --queries stops.csv -k 3
+"""
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "build",
+        help="build an index and save it",
+        description="Save an index of DATA, with its metric, ids and column names. Other commands take it as DATA.",
+        epilog=EXAMPLES,
+    )
+    parser.add_argument("-o", "--output", metavar="INDEX", required=True, help="the file to write")
+    add_data_options(parser)
+    add_index_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.output == "-":
+        raise ValueError("an index is not text: give -o the name of a file")
+    index, data, _ = open_index(args)
+    save_index(index, args.output, names_of(data))
+    if not args.quiet:
+        how = "a scan" if index.algorithm == "scan" else f"a skip list with alpha = {index.alpha}"
+        size = format_bytes(os.path.getsize(args.output))
+        say(f"saved {len(index):,} rows to {args.output} ({index.metric}, {how}, {size})")

@@ -1,0 +1,125 @@
+"""From DATA to an index: built from a file of points, or loaded with the names that were saved beside it."""
+
+import argparse
+import os
+from typing import Any
+
+from ..index import MetricSkipList
+from ..io.results import check_format
+from ..io.saved import read_index
+from ..io.sources import open_source
+from ..io.tables import Dataset, Request, fold
+from .inputs import Data, data_request, file_options, load_queries, read_data, whole_number
+from .messages import note, shows_progress
+from .metrics import metric_name
+
+# The fields of `Data` that a saved index keeps: the type of each, and whether it is a list of them.
+NAMES = {
+    "ids": (str, True),
+    "columns": (str, True),
+    "id_column": (str, False),
+    "positions": (int, True),
+    "id_position": (int, False),
+    "width": (int, False),
+}
+
+
+def add_index_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the index (these change the speed, never the answers)")
+    group.add_argument("--algorithm", choices=["auto", "skip_list", "scan"], help="default: auto")
+    group.add_argument(
+        "--alpha", type=whole_number, metavar="N", help="points in a finger list (default: from the data)"
+    )
+    group.add_argument(
+        "--seed", type=lambda text: whole_number(text, 0), metavar="N", help="of the shuffle (default: 0)"
+    )
+    group.add_argument("-j", "--jobs", type=int, default=-1, metavar="N", help="threads (default: all cores)")
+
+
+def add_output_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="a .csv, .tsv, .gz, .xlsx or .parquet file (default: standard output)"
+    )
+
+
+def check_outputs(args: argparse.Namespace) -> None:
+    """Before any work: the files to write have a place to go, and none of them is being read."""
+    check_format(args.output)
+    inputs = [args.data, getattr(args, "queries", None), *(pair.partition("=@")[2] for pair in args.param)]
+    if inputs.count("-") > 1:
+        raise ValueError("only one file can be standard input")
+    for path in filter(None, (args.output, getattr(args, "plot", None))):
+        if os.path.isdir(path):
+            raise ValueError(f"{path} is a folder: give the name of a file")
+        if not os.path.isdir(folder := os.path.dirname(path) or "."):
+            raise ValueError(f"cannot write {path}: there is no folder {folder}")
+        if os.path.isfile(path) and any(os.path.samefile(path, o) for o in inputs if o and os.path.exists(o)):
+            raise ValueError(f"{path} is also an input, and would be lost: write to another file")
+
+
+def open_index(args: argparse.Namespace) -> tuple[MetricSkipList, Data, Dataset | None]:
+    """The index, its data (without items if it was saved) and the queries. All files are read before the build."""
+    check_outputs(args)
+    has_queries = getattr(args, "queries", None) is not None
+    if not has_queries and (stray := file_options(args, "--query-")):
+        raise ValueError(f"--query-{next(iter(stray))} needs --queries")
+    request = data_request(args)
+    with open_source(request) as source:
+        if source.format == "index":
+            index, metadata = read_index(source.stream, request.source, mmap=source.on_disk)
+            index.n_jobs, index.progress = args.jobs, shows_progress(args)
+            data = _saved_data(index, metadata, request)
+            inherited = _options_for_queries(args, data, has_queries)
+            return index, data, load_queries(args, data, inherited) if has_queries else None
+        data = read_data(args, source, request)
+    queries = load_queries(args, data, {}) if has_queries else None
+    index = MetricSkipList(
+        data.items,
+        data.metric,
+        metric_params=data.metric_params,
+        alpha=args.alpha,
+        seed=args.seed or 0,
+        algorithm=args.algorithm or "auto",
+        n_jobs=args.jobs,
+        progress=shows_progress(args),
+    )
+    if index.algorithm == "scan" and args.algorithm != "scan":
+        note(args, f"using the scan, not the skip list: {index.reason}")
+    return index, data, queries
+
+
+def names_of(data: Data) -> dict[str, Any]:
+    """What `mskl build` saves beside the index."""
+    return {name: getattr(data, name) for name in NAMES}
+
+
+def _saved_data(index: MetricSkipList, metadata: dict[str, Any], request: Request) -> Data:
+    data = Data(None, metric=index.metric, **{name: metadata.get(name) for name in NAMES})
+    for name, (kind, is_list) in NAMES.items():
+        value = getattr(data, name)
+        members = value if is_list and isinstance(value, list) else [value]
+        if value is not None and not (is_list == isinstance(value, list) and set(map(type, members)) <= {kind}):
+            raise request.error(f"it is corrupted: {name} has the wrong type")
+    positions = [*(data.positions or []), *([] if data.id_position is None else [data.id_position])]
+    if (data.ids is not None and len(data.ids) != len(index)) or any(not 0 <= p < (data.width or 0) for p in positions):
+        raise request.error("it is corrupted: its ids or columns do not fit the index")
+    return data
+
+
+def _options_for_queries(args: argparse.Namespace, data: Data, has_queries: bool) -> dict[str, Any]:
+    """A saved index needs no reading, so options for reading that say something new can only mean the queries."""
+    if args.metric and metric_name(args.metric) != data.metric:
+        raise ValueError(f"{args.data} was built with the metric {data.metric}: build it again for {args.metric}")
+    for name in ("param", "algorithm", "alpha", "seed"):
+        if getattr(args, name) not in (None, []):
+            raise ValueError(f"--{name} was settled when {args.data} was built: leave it out, or build again")
+    options = file_options(args)
+    if fold(options.get("id", "")) == fold(data.id_column or ""):
+        options.pop("id", None)
+    if sorted(map(fold, options.get("columns", []))) == sorted(map(fold, data.columns or [])):
+        options.pop("columns", None)
+    if options and not has_queries:
+        raise ValueError(
+            f"--{next(iter(options))} was settled when {args.data} was built: leave it out, or build again"
+        )
+    return options

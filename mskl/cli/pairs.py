@@ -1,0 +1,28 @@
+"""The table that knn, radius and closest-pair write: query,neighbor,distance."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..io.results import Column, write_results
+from ..io.tables import Dataset
+
+Pairs = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
+
+
+def own_pairs(graph: Any) -> Pairs:
+    """The edges of a CSR matrix of distances, by query, then distance, then neighbor."""
+    queries = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
+    rows, distances = graph.indices, graph.data
+    nearer = (distances[1:] < distances[:-1]) | ((distances[1:] == distances[:-1]) & (rows[1:] < rows[:-1]))
+    if (nearer & (queries[1:] == queries[:-1])).any():
+        order = np.lexsort((rows, distances, queries))
+        rows, distances = rows[order], distances[order]
+    return queries, rows, distances
+
+
+def write_pairs(args: argparse.Namespace, data: Dataset, queries: Dataset | None, pairs: Pairs) -> None:
+    columns = [Column("query", (queries or data).ids), Column("neighbor", data.ids), Column("distance")]
+    write_results(args.output, columns, [pairs])
