@@ -1,0 +1,18 @@
+"""The applications of the paper's Appendix A, and the uses that it points to."""
+
+from ._dbscan import dbscan
+from ._graphs import knn_graph, radius_graph
+from ._pairs import closest_pair
+from ._peaks import DensityPeaks, density_peaks
+from ._spanning import minimum_spanning_tree, single_linkage
+
+__all__ = [
+    "DensityPeaks",
+    "closest_pair",
+    "dbscan",
+    "density_peaks",
+    "knn_graph",
+    "minimum_spanning_tree",
+    "radius_graph",
+    "single_linkage",
+]

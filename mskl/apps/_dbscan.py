@@ -1,0 +1,153 @@
+"""DBSCAN (Appendix A.2) in memory linear in n, and in time that does not grow with the pairs within eps.
+
+1. The finger lists hold each point's nearest successors. Those pairs alone show most core points to be core. The other
+   points search, and stop at min_samples.
+2. The same pairs join the core points into groups. A pair within eps can be missing only if its lower rank has a whole
+   list within eps, so only such crowded points run closest-pair tests against the other groups.
+3. The points that are not core have few neighbors, and look through them for the lowest label.
+
+A scan has no lists, and costs n distance calls a point whatever it looks for: one pass weighs and joins.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._arguments import check_integer
+from ._job import Job, check_amount
+from ._kernels.cores import Border, Weigh, join_pairs, weigh_pairs
+from ._kernels.foreign import Touching
+from ._kernels.sets import Sets
+from ._kernels.tables import Table
+
+
+def dbscan(
+    data: Any,
+    eps: float,
+    min_samples: int = 5,
+    metric: Any = None,
+    *,
+    sample_weight: ArrayLike | None = None,
+    return_core: bool = False,
+    return_counts: bool = False,
+    **options: Any,
+) -> Any:
+    """Cluster by density, with the labels that scikit-learn's DBSCAN gives.
+
+    Parameters
+    ----------
+    data, metric, return_counts, **options
+        As for `knn_graph`.
+    eps : float
+        Rows within this distance are neighbors, those at exactly `eps` included.
+    min_samples : int
+        A row is core if its neighbors, itself included, weigh this much.
+    sample_weight : array_like of shape (n,), optional
+        1 for every row by default. With a negative weight no count can stop early, so all pairs within `eps` are seen.
+    return_core : bool
+        Also return the core rows.
+
+    Returns
+    -------
+    labels : ndarray of shape (n,)
+        Clusters are numbered by their lowest core row. A border row takes the lowest label within `eps`; noise is -1.
+    core_rows : ndarray
+        Ascending. Only with `return_core`.
+
+    Examples
+    --------
+    >>> dbscan([[0], [1], [2], [10], [20], [21]], eps=1, min_samples=2)
+    array([ 0,  0,  0, -1,  1,  1])
+    """
+    eps, min_samples = check_amount(eps, "eps"), check_integer(min_samples, "min_samples", 1)
+    job = Job(data, metric, options)
+    weights = _check_weights(sample_weight, len(job.index))
+    labels, core = np.empty(0, np.int64), np.empty(0, bool)
+    if len(job.index):
+        labels, core = _cluster(job, job.inner(eps), min_samples, weights)
+    results = [labels[job.ranks_of_rows]]
+    if return_core:
+        results.append(np.flatnonzero(core[job.ranks_of_rows]))
+    return (*results, job.counts()) if return_counts else tuple(results) if return_core else results[0]
+
+
+def _check_weights(sample_weight: ArrayLike | None, n: int) -> NDArray[np.float64]:
+    weights = np.asarray(1 if sample_weight is None else sample_weight)
+    if weights.dtype.kind not in "biuf":
+        raise TypeError(f"sample_weight must hold real numbers, not {weights.dtype}")
+    if weights.shape not in ((), (n,)):
+        raise ValueError(f"sample_weight has shape {weights.shape}: give one weight for each of the {n} rows")
+    weights = np.broadcast_to(weights.astype(np.float64), n)
+    for row in np.flatnonzero(~(np.abs(weights) <= 1e290))[:1]:
+        raise ValueError(
+            f"sample_weight row {row} is {weights[row]}: a weight must be finite, and at most 1e290 in size"
+        )
+    return weights
+
+
+def _summable(job: Job, weights: NDArray[np.float64], enough: int) -> NDArray[np.float64]:
+    """Each rank's weight as a coarse and a fine part, each on a grid on which every sum is exact."""
+    rest = np.minimum(weights, enough - 2 * weights[weights < 0].sum())  # more than this changes no answer
+    parts = np.zeros((len(job.points), 2))
+    for column in range(2):
+        if total := np.abs(rest).sum():
+            step = math.ldexp(1, max(math.frexp(total)[1] - 52, -1000))
+            part = np.rint(rest / step) * step
+            parts[:, column], rest = np.bincount(job.ranks_of_rows, part), rest - part
+    return parts
+
+
+def _cluster(job: Job, eps: float, enough: int, row_weights: NDArray[np.float64]) -> tuple[Any, Any]:
+    """Each rank's label, and whether it is core."""
+    n, weights = len(job.points), _summable(job, row_weights, enough)
+    core, sets, alone = np.zeros(n, np.int32), Sets(n), np.zeros(n, bool)
+    successors = job.successors() if job.lists is not None and row_weights.min() >= 0 else None
+    k = n + 1
+    if successors is not None:
+        core[:] = weigh_pairs(successors.nearest, successors.distances, eps, weights) >= enough
+        k = max(enough, 2)
+    undecided = job.tour[core[job.tour] == 0]
+    while len(undecided):  # light points may need more than k neighbors
+        batch = Weigh(job.searcher, undecided, min(k, n + 1), eps, weights, enough, core, sets)
+        job.run(batch)
+        alone[undecided] = batch.sizes <= 1
+        undecided, k = undecided[(batch.sizes >= min(k, n + 1)) & (core[undecided] == 0)], 4 * k
+    if successors is not None:
+        join_pairs(successors.nearest, successors.distances, eps, core, sets)
+        _join_crowded(job, successors, eps, core > 0, sets)
+
+    labels = _number(sets.roots(), core > 0, job.rows.order)
+    if core.any():
+        ranks = job.tour[((core == 0) & ~alone)[job.tour]]
+        border = Border(job.searcher, ranks, eps, labels)
+        job.run(border)
+        labels[ranks] = border.lowest
+    return labels, core > 0
+
+
+def _join_crowded(job: Job, successors: Table, eps: float, core: NDArray[np.bool_], sets: Sets) -> None:
+    """Join each crowded core point to the nearest other group within `eps`, until there is none."""
+    crowded = core & (successors.nearest[:, -1] >= 0) & (successors.distances[:, -1] <= eps)
+    if not crowded.any() or not np.ptp(sets.roots()[core]):
+        return
+    balls = job.balls(successors)
+    batch, is_core = Touching(balls, crowded[balls.ranks], eps), core[balls.ranks]
+    while True:
+        balls.set_keys(np.where(is_core, sets.roots()[balls.ranks], np.int32(-1)))
+        job.run(batch)
+        places = np.flatnonzero((batch.nearest >= 0) & (batch.distances <= eps))
+        if not len(places):
+            return
+        sets.join_all(balls.ranks[places], balls.ranks[batch.nearest[places]])
+
+
+def _number(roots: NDArray[np.int32], core: NDArray[np.bool_], rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Number the sets of core points by their lowest row, and give the other points -1."""
+    lowest = np.full(len(roots), np.iinfo(np.int64).max)
+    np.minimum.at(lowest, roots[core], rows[core])
+    clusters = np.flatnonzero(core & (roots == np.arange(len(roots))))
+    numbers = np.full(len(roots), -1)
+    numbers[clusters[np.argsort(lowest[clusters])]] = np.arange(len(clusters))
+    return numbers[roots]

@@ -1,0 +1,34 @@
+from libc.stdint cimport int32_t, int64_t
+
+from ..._core.batch cimport Batch
+from ..._core.lane cimport Lane
+from ..._core.searcher cimport Searcher
+from ..._runtime.watch cimport Watch
+
+
+cdef struct Node:
+    double radius       # from this point to the farthest one of its subtree
+    double up           # to its parent
+    double reach        # from its parent to the farthest point of this subtree
+    int32_t parent, end
+    int32_t key         # negative for a point that no search finds
+    int32_t low, high   # the least and the greatest key in the subtree
+
+
+cdef struct Hit:
+    int32_t place       # or -1
+    double distance
+
+
+cdef class Balls(Searcher):
+    cdef readonly object ranks, rows
+    cdef const int64_t[::1] rows_view
+    cdef Node* nodes
+
+    cdef int nearest(self, Lane* lane, int32_t low, int32_t high, double bound, Hit* hit, Watch watch) except -1 nogil
+
+
+cdef class Sweep(Batch):
+    cdef Balls balls
+
+    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil

@@ -1,0 +1,31 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.batch import Batch
+from ..._core.searcher import Searcher
+from .sets import Sets
+
+def weigh_pairs(
+    table: NDArray[np.int32], distances: NDArray[np.float64], eps: float, weights: NDArray[np.float64]
+) -> NDArray[np.float64]: ...
+def join_pairs(
+    table: NDArray[np.int32], distances: NDArray[np.float64], eps: float, core: NDArray[np.int32], sets: Sets
+) -> None: ...
+
+class Weigh(Batch):
+    sizes: NDArray[np.int64]
+    def __init__(
+        self,
+        searcher: Searcher,
+        ranks: NDArray[np.int64],
+        k: int,
+        eps: float,
+        weights: NDArray[np.float64],
+        enough: float,
+        core: NDArray[np.int32],
+        sets: Sets,
+    ) -> None: ...
+
+class Border(Batch):
+    lowest: NDArray[np.int64]
+    def __init__(self, searcher: Searcher, ranks: NDArray[np.int64], eps: float, labels: NDArray[np.int64]) -> None: ...

@@ -1,0 +1,139 @@
+"""Batches that fill a table with each query's nearest points."""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint32_t
+
+from ..._core.batch cimport Batch
+from ..._core.lane cimport Found, Lane, start_finding, tighten
+from ..._core.loops cimport current_loops
+from ..._core.rows cimport Rows
+from ..._core.searcher cimport Searcher
+from ...metrics.points cimport Points
+from .ties cimport lower_bound, precedes, read_bound, with_ties
+
+
+cdef class Table(Batch):
+    """For each of `items`, its k nearest points within its bound, by distance and then by their `rows`.
+
+    The tables ``nearest`` and ``distances`` have a line for every query, padded with -1 and infinity. If `queries` is
+    None, they are the searcher's own points and do not find themselves.
+    """
+
+    cdef readonly object nearest, distances
+    cdef const int64_t[::1] items, rows
+    cdef const double[:] bounds
+    cdef int32_t[:, ::1] nearest_view
+    cdef double[:, ::1] distances_view
+    cdef Py_ssize_t k
+    cdef bint own
+
+    def __init__(self, Searcher searcher, Points queries, items, rows, Py_ssize_t k, bounds):
+        self.own = queries is None
+        super().__init__(searcher, searcher.points if self.own else queries)
+        self.items, self.size, self.rows, self.k = items, len(items), rows, k
+        self.bounds = np.broadcast_to(bounds, self.queries.size)
+        self.nearest_view = self.nearest = np.full((self.queries.size, k), -1, np.int32)
+        self.distances_view = self.distances = np.full((self.queries.size, k), INFINITY)
+
+    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
+        lane.item = self.items[query]
+        start_finding(&lane.found, self.k + self.own, self.bounds[lane.item])
+        return 0
+
+    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
+        cdef Found* found = &lane.found
+        cdef int32_t* nearest = &self.nearest_view[lane.item, 0]
+        cdef double* distances = &self.distances_view[lane.item, 0]
+        cdef Py_ssize_t t, at, size = 0
+        if found.size > self.k + 6:
+            tighten(current_loops(), found)
+        for t in range(found.size):
+            if self.own and found.ranks[t] == lane.item:
+                continue
+            at = size
+            while at and self.before(found.distances[t], found.ranks[t], distances[at - 1], nearest[at - 1]):
+                if at < self.k:
+                    nearest[at], distances[at] = nearest[at - 1], distances[at - 1]
+                at -= 1
+            if at < self.k:
+                nearest[at], distances[at] = found.ranks[t], found.distances[t]
+            size = min(size + 1, self.k)
+        return 0
+
+    cdef inline bint before(self, double distance, uint32_t rank, double other, uint32_t other_rank) noexcept nogil:
+        if with_ties(distance) < other or with_ties(other) < distance:  # spares two cache misses
+            return distance < other
+        return precedes(self.searcher.points, distance, self.rows[rank], other, self.rows[other_rank])
+
+
+cdef class Closest(Table):
+    """Each query's nearest point, unless another query has already found a closer pair."""
+
+    cdef readonly double bound
+
+    def __init__(self, Searcher searcher, Points queries, items, rows, double bound):
+        super().__init__(searcher, queries, items, rows, 1, bound)
+        self.bound = bound
+
+    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
+        Table.start(self, lane, query)
+        lane.found.bound = read_bound(&self.bound)
+        return 0
+
+    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
+        Table.finish(self, lane, query, thread)
+        lower_bound(&self.bound, with_ties(self.distances_view[lane.item, 0]))
+        return 0
+
+
+cdef class Graph(Batch):
+    """Every row's k nearest other rows, at reported distances. One search serves all the copies of a point."""
+
+    cdef readonly object rows, distances
+    cdef Rows row_map
+    cdef const int64_t[::1] ranks
+    cdef const double[::1] bounds
+    cdef int32_t[:, ::1] rows_view
+    cdef double[:, ::1] distances_view
+    cdef Py_ssize_t k
+
+    def __init__(self, Searcher searcher, Rows row_map, ranks, Py_ssize_t k, bounds):
+        super().__init__(searcher, searcher.points)
+        self.row_map, self.ranks, self.k, self.bounds = row_map, ranks, k, bounds
+        self.rows_view = self.rows = np.empty((row_map.size, k), np.int32)
+        self.distances_view = self.distances = np.empty((row_map.size, k))
+
+    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
+        lane.item = self.ranks[query]
+        start_finding(&lane.found, self.k + 1, with_ties(self.bounds[lane.item]))
+        return 0
+
+    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
+        cdef Found* found = &lane.found
+        cdef Py_ssize_t t, at, row = self.row_map.tagged[lane.item] // 2
+        if found.size > self.k + 7:
+            tighten(current_loops(), found)
+        for t in range(0 if self.queries.reports_inner else found.size):
+            found.distances[t] = self.queries.report(found.distances[t])
+        cdef const uint32_t* positions = self.row_map.spell_out(found, True, self.crews, thread)
+        if found.size <= self.k:
+            with gil:
+                raise not_a_metric(row)
+        while row >= 0:
+            at = 0
+            for t in range(self.k):
+                at += found.ranks[positions[at]] // 2 == row
+                self.rows_view[row, t] = found.ranks[positions[at]] // 2
+                self.distances_view[row, t] = found.distances[positions[at]]
+                at += 1
+            row = self.row_map.next_copy[row] if self.row_map.tagged[lane.item] & 1 else -1
+        return 0
+
+
+def not_a_metric(row):
+    return ValueError(
+        f"the search from row {row} missed points that must be there: the distance is not 0 from an item to itself, or "
+        "breaks symmetry or the triangle inequality by more than its stated rounding error (see mskl.check_metric)"
+    )

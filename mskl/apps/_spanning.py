@@ -1,0 +1,117 @@
+"""The minimum spanning tree and single linkage, which the paper leaves as future work.
+
+Borůvka's algorithm: in each of at most about log₂ n rounds, every component but the largest takes its shortest edge
+out. Each point's few nearest neighbors settle the early rounds, and closest-pair tests on nested balls the rest. Edges
+are ordered by length, then lower row, then higher row, so the tree is unique.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+from ._graphs import Edges
+from ._job import Job
+from ._kernels.foreign import Boruvka
+from ._kernels.sets import Sets, linkage
+from ._kernels.tables import Table, not_a_metric
+
+NEIGHBORS = 6
+NEIGHBORS_IN_A_SCAN = 32  # more cost a scan next to nothing
+
+
+def minimum_spanning_tree(data: Any, metric: Any = None, *, return_counts: bool = False, **options: Any) -> Any:
+    """The shortest tree that connects all rows.
+
+    Parameters
+    ----------
+    data, metric, return_counts, **options
+        As for `knn_graph`.
+
+    Returns
+    -------
+    scipy.sparse.csr_matrix of shape (n, n)
+        The lengths of the n - 1 edges, each once, from its lower row to its higher. An edge of length 0 is stored too:
+        ``tocoo()`` lists it, where ``nonzero()`` and ``toarray()`` cannot. Of equally long edges, the lower rows win.
+
+    Examples
+    --------
+    >>> tree = minimum_spanning_tree([[0], [7], [3], [3]]).tocoo()
+    >>> tree.row.tolist(), tree.col.tolist(), tree.data.tolist()
+    ([0, 1, 2], [2, 2, 3], [3.0, 4.0, 0.0])
+    """
+    job = Job(data, metric, options)
+    lows, highs, lengths = _edges(job)
+    tree = csr_matrix((lengths, (lows, highs)), shape=(len(job.index),) * 2)
+    return (tree, job.counts()) if return_counts else tree
+
+
+def single_linkage(data: Any, metric: Any = None, *, return_counts: bool = False, **options: Any) -> Any:
+    """The single-linkage hierarchy, for ``fcluster`` and ``dendrogram`` of ``scipy.cluster.hierarchy``.
+
+    Parameters
+    ----------
+    data, metric, return_counts, **options
+        As for `knn_graph`.
+
+    Returns
+    -------
+    ndarray of shape (n - 1, 4)
+        Line t merges two clusters into cluster n + t, and has their numbers, their distance and their joint size.
+        Merges at the same distance come in the order of their edges' rows.
+
+    Examples
+    --------
+    >>> single_linkage([[0], [7], [3]])
+    array([[0., 2., 3., 2.],
+           [1., 3., 4., 3.]])
+    """
+    job = Job(data, metric, options)
+    lows, highs, lengths = _edges(job)
+    order = np.lexsort((lows << 32 | highs, lengths))
+    merges = linkage(lows[order], highs[order], lengths[order])
+    return (merges, job.counts()) if return_counts else merges
+
+
+def _edges(job: Job) -> Edges:
+    """The tree's edges as lower rows, higher rows and reported lengths."""
+    firsts, seconds, lengths = (
+        _between_points(job) if len(job.points) > 1 else (job.tour[:0], job.tour[:0], np.empty(0))
+    )
+    lows, highs, lengths = np.minimum(firsts, seconds), np.maximum(firsts, seconds), job.points.to_reported(lengths)
+    rows, first_copies = np.arange(len(job.index)), job.rows.order[job.ranks_of_rows]
+    copies = np.flatnonzero(first_copies != rows)
+    rows[highs[lengths == 0]] = lows[lengths == 0]  # a copy goes to the lowest row at distance 0, identical or not
+    return np.append(lows, rows[first_copies[copies]]), np.append(highs, copies), np.append(lengths, 0.0 * copies)
+
+
+def _between_points(job: Job) -> Edges:
+    """The tree of the distinct points, as rows and inner lengths."""
+    n, balls = len(job.points), job.balls()
+    batch, sets = Boruvka(balls, *_neighbors(job, balls.ranks)), Sets(n)
+    rounds, missing = [], n - 1
+    while missing:
+        keys = sets.roots()
+        batch.prepare(keys, int(np.bincount(keys).argmax()))
+        job.run(batch)
+        places = batch.shortest()
+        places = places[sets.join_all(places, batch.nearest[places].astype(np.int64))]
+        if not len(places):
+            raise not_a_metric(balls.rows[keys.argmax()])
+        rounds.append((balls.rows[places], balls.rows[batch.nearest[places]], batch.distances[places]))
+        missing -= len(places)
+    firsts, seconds, lengths = map(np.concatenate, zip(*rounds, strict=True))
+    return firsts, seconds, lengths
+
+
+def _neighbors(job: Job, ranks: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+    """The nearest other points of each place, as places. `ranks` has the rank at each place."""
+    k = min(NEIGHBORS_IN_A_SCAN if job.lists is None else NEIGHBORS, len(ranks) - 1)
+    table = Table(job.searcher, None, ranks, job.rows.order, k, job.reaches(k) * (1 + 1e-14))
+    job.run(table)
+    for rank in np.flatnonzero(table.nearest[:, -1] < 0)[:1]:
+        raise not_a_metric(job.rows.order[rank])
+    places = np.empty(len(ranks), np.int32)
+    places[ranks] = np.arange(len(ranks))
+    return places[table.nearest.take(ranks, axis=0)], table.distances.take(ranks, axis=0)
