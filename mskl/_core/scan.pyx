@@ -1,39 +1,55 @@
-"""Brute force behind the index's interface: n distance calls a query, nothing to build."""
+"""Brute force behind the index's interface: nothing to build, and up to n comparisons a query.
 
-from libc.stdint cimport uint32_t
+How to compare many queries with many points quickly is the metric's business, through its `Sieve`. This file keeps
+the answers, and tells the sieve how far each query still needs to look.
+"""
+
+from libc.stdint cimport uint32_t, uintptr_t
+from libc.string cimport memcpy
 
 from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points
+from ..metrics.sieve cimport MOST_SEEKERS, Job, Seeker, Sieve
 from .crews cimport Crews
 from .lane cimport Found, Lane, collect, reserve
-from .loops cimport Loops, current_loops
+from .loops cimport current_loops
 from .searcher cimport Searcher
 
-cdef enum:
-    BLOCK = 256  # points that stay in cache while every lane measures them
+cdef double LONGEST_JOB = 4e8  # nanoseconds; a thread that has begun a job cannot be interrupted
 
 
 cdef class Scan(Searcher):
+    cdef Sieve sieve
+
     def __init__(self, Points points):
         self.points = points
-        self.width = 16 if points.cost < 100 else 1
+        self.sieve = points.sieve() or Sieve(points)
+        affordable = int(LONGEST_JOB / (self.sieve.cost * points.size + 1))
+        self.width = min(self.sieve.width, max(affordable - affordable % 48, self.sieve.width // 5, 1))
 
     cdef int search(
         self, Lane* lanes, Py_ssize_t count, Points queries, Crews crews, int thread, Watch watch
     ) except -1 nogil:
-        cdef const Loops* loops = current_loops()
-        cdef Found* found
-        cdef Py_ssize_t lane, t, size, first = 0
-        while first < self.points.size:
-            size = min(<Py_ssize_t>BLOCK, self.points.size - first)
-            for lane in range(count):
-                found = &lanes[lane].found
-                reserve(found, size)
-                for t in range(size):
-                    found.ranks[found.size + t] = <uint32_t>(first + t)
-                self.points.distances_from(lanes[lane].probe, first, size, found.distances + found.size)
-                lanes[lane].distance_calls += size
-                collect(loops, found, size, found.bound)
-            first += size
-            watch.poll(0)
+        cdef Seeker seekers[MOST_SEEKERS]
+        cdef Py_ssize_t t
+        cdef char* scratch = <char*>crews.scratch(thread, self.sieve.scratch_bytes + 64)
+        cdef Job job = Job(&seekers[0], count, accept, scratch + (-<uintptr_t>scratch & 63))
+        assert count <= self.width
+        for t in range(count):
+            seekers[t] = Seeker(lanes[t].probe, lanes[t].item, lanes[t].found.bound, 0, &lanes[t].found)
+        self.sieve.sift(&job, queries, watch)
+        for t in range(count):
+            lanes[t].distance_calls += seekers[t].compared
         return 0
+
+
+cdef int accept(Seeker* seeker, const uint32_t* ranks, const double* distances, Py_ssize_t count) except -1 nogil:
+    cdef Found* found = <Found*>seeker.collector
+    reserve(found, count)
+    memcpy(found.ranks + found.size, ranks, count * sizeof(uint32_t))
+    memcpy(found.distances + found.size, distances, count * sizeof(double))
+    collect(current_loops(), found, count, found.bound)
+    if found.size >= found.k and found.crowded > 2 * found.size + 4:
+        found.crowded = found.size + found.size // 2 + 2  # a sieve gains more from a tight bound than a walk does
+    seeker.bound = found.bound
+    return 0

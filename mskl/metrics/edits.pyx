@@ -12,6 +12,8 @@ from .._runtime.heap cimport resized, zeroed
 from .points cimport Points
 from .sequences cimport Run, Sequences, run_at
 
+from .bundles import EditSieve
+
 
 cdef struct Pattern:
     Py_ssize_t length, words
@@ -80,6 +82,9 @@ cdef class Strings(Sequences):
             else:
                 out[t] = long_distance(query, run) if query.words else run.length
         return 0
+
+    def sieve(self):
+        return EditSieve(self)
 
 
 cdef inline Block advance(Block* block, uint64_t matches, uint64_t rise_in, uint64_t fall_in) noexcept nogil:

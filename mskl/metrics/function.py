@@ -3,12 +3,12 @@
 import ctypes
 import functools
 import re
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import LowLevelCallable
 
 from .base import Metric, as_list, check_amount, saved_array
 from .callbacks import Callbacks
@@ -118,6 +118,8 @@ class Compiled(UsersMetric):
         self._bind(numba.cfunc(signature)(dispatcher.py_func))
 
     def _bind(self, function: Any) -> None:
+        from scipy import LowLevelCallable
+
         self.function = function  # keeps the machine code alive
         self.callback = LowLevelCallable(function.ctypes if _is_cfunc(function) else function)
         found = SIGNATURE.fullmatch(re.sub(r"\bconst\b|\bunsigned\b|\s", "", self.callback.signature))
@@ -134,7 +136,8 @@ class Compiled(UsersMetric):
 
 def is_compiled(function: Any) -> bool:
     is_pointer = isinstance(function, ctypes._CFuncPtr)  # type: ignore[attr-defined]
-    return is_pointer or isinstance(function, LowLevelCallable) or _is_cfunc(function)
+    is_scipys = "scipy" in sys.modules and isinstance(function, sys.modules["scipy"].LowLevelCallable)
+    return is_pointer or is_scipys or _is_cfunc(function)
 
 
 def _is_cfunc(function: Any) -> bool:

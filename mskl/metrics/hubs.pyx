@@ -115,16 +115,19 @@ cdef class Labeler:
         """Make hubs of the nodes on the most sampled paths, until too few paths are left to go by."""
         cdef bint complete = self.trees == len(self.waiting)
         cdef double enough = min(most_entries, self.entries + most_added)
-        cdef int64_t score, node
-        queue = [(-self.score(node, complete), node) for node in self.waiting.tolist()]
+        cdef const int64_t[::1] waiting = self.waiting
+        cdef int64_t score, at, hubs = self.hubs
+        queue = [(-self.score(waiting[at], complete), at) for at in range(len(waiting))]
         heapq.heapify(queue)
         while queue and self.entries <= enough and (complete or 4 * self.paths >= self.vertices):
-            score, node = heapq.heappop(queue)
-            if -score != self.score(node, complete):
-                heapq.heappush(queue, (-self.score(node, complete), node))
+            score, at = heapq.heappop(queue)
+            if -score != self.score(waiting[at], complete):
+                heapq.heappush(queue, (-self.score(waiting[at], complete), at))
+            elif score or complete or self.hubs == hubs:
+                self.grow(waiting[at], True)
+                self.remove(waiting[at])
             else:
-                self.grow(node, True)
-                self.remove(node)
+                break
         self.waiting = self.waiting[np.asarray(self.is_hub)[self.waiting] == 0]
         return 0
 

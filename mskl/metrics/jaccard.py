@@ -38,8 +38,10 @@ class Jaccard(Metric):
         return self._encode(items, "data", learn=True)
 
     def encode(self, queries: Any) -> Points:
-        items = _as_sets_or_matrix([queries] if isinstance(queries, Set) else queries, "queries", self.width)
-        return self._encode(items, "queries", learn=False)
+        queries = [queries] if isinstance(queries, Set) else queries
+        if self.width is None and not hasattr(queries, "tocsr"):
+            return self._encode(_as_sets(as_list(queries, "queries"), "queries"), "queries", learn=False)
+        return self._encode(_as_sets_or_matrix(queries, "queries", self.width), "queries", learn=False)
 
     def params(self) -> dict[str, Any]:
         return {"_dense": self.dense, "_width": self.width, "_vocabulary": self.vocabulary.packed("set member")}
@@ -87,6 +89,10 @@ def _as_sets_or_matrix(items: Any, what: str, width: int | None) -> Any:
                 "so pass sets or a NumPy array"
             )
         return matrix != 0
+    return _as_sets(rows, what)
+
+
+def _as_sets(rows: list[Any], what: str) -> list[Any]:
     for row, members in enumerate(rows):
         if not isinstance(members, Set | list | tuple):
             raise TypeError(f"{what} row {row} is {members!r:.40}, and jaccard needs a set")

@@ -1,14 +1,18 @@
 """Nodes of a graph at the length of the shortest path between them: from hub labels, or else by Dijkstra's search."""
 
+import numpy as np
+
 cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from .._runtime.heap cimport zeroed
+from .._runtime.watch cimport Watch
 from .dijkstra cimport SETTLED, Edges, Length, Search, add, cells_of, edges_of, expand, open_search, settle, start
 from .points cimport Points
 from .rows cimport Rows
+from .sieve cimport Job, Seeker, Sieve
 
 cdef extern from * nogil:
     void __builtin_prefetch(const void*)
@@ -170,4 +174,46 @@ cdef class SearchedNodes(Nodes):
             while search.reach[target].state != SETTLED and (node := settle(search)) >= 0:
                 expand(search, node)
             out[t] = search.reach[target].length.high if search.reach[target].state == SETTLED else FAR
+        return 0
+
+    def sieve(self):
+        return OutwardSieve(self)
+
+    @property
+    def why_scan(self):
+        return "the graph has no hub labels, so searching outward from each query beats measuring far nodes"
+
+
+@cython.final
+cdef class OutwardSieve(Sieve):
+    """Goes on with the probe's search, which meets the items nearest first, until it has passed the bound."""
+
+    cdef const uint32_t[::1] items  # by node
+    cdef const int64_t[::1] firsts  # those at node v are from firsts[v] to firsts[v + 1]
+
+    def __init__(self, SearchedNodes points):
+        super().__init__(points)
+        nodes = points.matrix.ravel()
+        self.items = np.argsort(nodes).astype(np.uint32)
+        self.firsts = np.cumsum(np.bincount(nodes.astype(np.int64) + 1, minlength=points.edges.nodes + 1), dtype=np.int64)
+        self.width, self.cost = 1, 150
+
+    cdef int sift(self, const Job* job, Points queries, Watch watch) except -1 nogil:
+        cdef Seeker* seeker = job.seekers
+        cdef Search* search = <Search*>seeker.probe
+        cdef int64_t node
+        cdef uint32_t item
+        cdef double far = FAR
+        start(search, node_at(queries, seeker.item))
+        while seeker.compared < self.points.size and (node := settle(search)) >= 0:
+            expand(search, node)
+            if search.reach[node].length.high > seeker.bound:
+                return 0
+            if self.firsts[node] < self.firsts[node + 1]:
+                seeker.compared += self.firsts[node + 1] - self.firsts[node]
+                self.measure(job, seeker, &self.items[self.firsts[node]], self.firsts[node + 1] - self.firsts[node])
+        for item in range(self.points.size if seeker.bound >= FAR else 0):
+            if search.reach[node_at(self.points, item)].state != SETTLED:
+                seeker.compared += 1
+                job.accept(seeker, &item, &far, 1)
         return 0

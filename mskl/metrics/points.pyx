@@ -90,6 +90,15 @@ cdef class Points:
         """The flat arrays that hold the items, by name. ``Metric.restore`` takes them back."""
         raise NotImplementedError
 
+    def sieve(self):
+        """A `Sieve` that scans these items faster than by measuring every pair, if the metric has one."""
+        return None
+
+    @property
+    def why_scan(self):
+        """Why a scan beats finger lists on these items however their balls grow, if it does."""
+        return None
+
     def first_copies(self):
         """For each item, the lowest position of an identical one. Missing some is allowed: it only costs time."""
         if self.stride == 0:

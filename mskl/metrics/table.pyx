@@ -51,6 +51,10 @@ cdef class Table(Points):
             out[t] = number_at(line.cells, line.single, self.rows[items[t]]) + 0.0  # never -0.0
         return 0
 
+    @property
+    def why_scan(self):
+        return "every distance is already known, and a scan needs no triangle inequality"
+
     def take(self, items):
         return Table(self.matrix, self.row_array.take(items), self.is_data, (self.relative_error, self.absolute_error))
 

@@ -6,6 +6,8 @@ from libc.math cimport INFINITY, asin, fabs, pow
 from .._runtime cimport cpu
 from .._runtime.heap cimport zeroed
 
+from .dots import DotSieve
+
 cdef extern from "mskl/metrics/norms.h" nogil:
     enum:
         NORM_L1
@@ -71,6 +73,12 @@ cdef class Vectors(Points):
     def arrays(self):
         return {"matrix": self.matrix}
 
+    def sieve(self):
+        return DotSieve(self, self.matrix) if self.p == 2 else None
+
+    def __reduce__(self):
+        return Vectors, (self.matrix, self.p)
+
 
 cdef double minkowski(Vectors vectors, const double* query, Py_ssize_t row) noexcept nogil:
     cdef Py_ssize_t column
@@ -105,3 +113,6 @@ cdef class UnitVectors(Vectors):
 
     def take(self, items):
         return UnitVectors(self.matrix.take(items, axis=0), self.radius)
+
+    def __reduce__(self):
+        return UnitVectors, (self.matrix, self.radius)

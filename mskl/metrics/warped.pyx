@@ -14,6 +14,8 @@ from .._runtime.heap cimport zeroed
 from .points cimport Points
 from .rows cimport Rows, copy_numbers, number_at, row_at
 
+from .dots import DotSieve
+
 
 cdef class Warped(Rows):
     """A probe is the query as doubles, then room for a difference."""
@@ -75,6 +77,9 @@ cdef class Weighted(Warped):
                     gaps[column] *= self.stretch[column]
                 out[t] = norm(gaps, self.width, self.p)
         return 0
+
+    def sieve(self):
+        return DotSieve(self, self.matrix, np.asarray(self.stretch)) if self.p == 2 and not self.periodic else None
 
 
 cdef class Sheared(Warped):

@@ -1,0 +1,7 @@
+from .points import Points
+
+class Sieve:
+    points: Points
+    width: int
+    cost: float
+    def __init__(self, points: Points) -> None: ...

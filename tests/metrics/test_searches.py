@@ -1,0 +1,36 @@
+"""Every metric through every algorithm, against brute force with an independent distance."""
+
+import numpy as np
+import pytest
+
+import mskl
+
+from .cases import MAKERS, make
+
+ALGORITHMS = ["skip_list", "scan", "karger_ruhl", "parallel"]
+
+
+def build(case, algorithm):
+    if algorithm in ("skip_list", "scan"):
+        return mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, algorithm=algorithm, alpha=3)
+    return mskl.paper.build(case.data, algorithm, metric=case.metric, metric_params=case.params, alpha=3)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("name", MAKERS)
+def test_answers_are_those_of_brute_force(name, algorithm):
+    case = make(name)
+    index = build(case, algorithm)
+    order = np.argsort(case.expected, axis=1, kind="stable")
+    everything, all_rows = index.query(case.queries, case.expected.shape[1])
+    np.testing.assert_allclose(everything, np.sort(case.expected, axis=1), rtol=1e-9, atol=1e-13)
+    np.testing.assert_allclose(everything, np.take_along_axis(case.expected, all_rows, 1), rtol=1e-9, atol=1e-13)
+    if case.exact:
+        np.testing.assert_array_equal(all_rows, order)
+    for k in (1, 7):
+        distances, rows = index.query(case.queries, k)
+        np.testing.assert_array_equal(distances, everything[:, :k])
+        np.testing.assert_array_equal(rows, all_rows[:, :k])
+        radius = distances[3, -1]  # a returned distance, used as a radius, includes its point
+        for found, near, ranked in zip(index.query_radius(case.queries, radius), everything, all_rows, strict=True):
+            assert sorted(found) == sorted(ranked[near <= radius])
