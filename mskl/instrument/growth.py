@@ -5,6 +5,8 @@ fitted by least squares with ``a + b law(n) + c rival(n)``, where the rival grow
 The *excess* is the rival's share of the fitted cost at the largest n: 0 if the claim is exact, 1 if the rival is, below
 0 for slower growth and above 1 for faster. Its 95% interval comes from redrawing each mean from Student's t over its
 seeds. The claim is supported if the whole interval is below 1/3, and contradicted if it is above 1/2.
+
+Sizes weigh the same while their means are precise to 1% of the largest cost, and by their number of seeds otherwise.
 """
 
 import math
@@ -24,6 +26,7 @@ TAIL = 0.025
 FEWEST_SIZES = 4
 FEWEST_SEEDS = 3
 DRAWS = 4000
+PRECISE = 0.01
 
 # The exponents of n, of log n and of log log n, slowest law first.
 LAWS = {
@@ -151,12 +154,12 @@ def fit_growth(
     if len(levels) < FEWEST_SIZES or runs.min() < FEWEST_SEEDS:
         return GrowthFit("inconclusive", law, rival, UNKNOWN, UNKNOWN, ())
 
-    means = _draw_means([costs[level_of_run == level] for level in range(len(levels))])
+    means = _Means([costs[level_of_run == level] for level in range(len(levels))])
     faster = evaluate_law(rival, levels, unit)
     terms = [faster] if law == "1" else [claimed, faster]
-    coefficients, fitted = _least_squares(terms, means)
-    excess = _interval(coefficients[-1] * faster[-1] / np.maximum(fitted[-1], 1e-9 * means[:, 0].max() or 1))
-    constant = _interval(_least_squares(terms[:-1], means)[0][-1])
+    coefficients, fitted = means.fit(terms)
+    excess = _interval(coefficients[-1] * faster[-1] / np.maximum(fitted[-1], means.negligible))
+    constant = _interval(means.fit(terms[:-1])[0][-1])
     verdict: Verdict = "inconclusive"
     if excess.high < SUPPORTED_BELOW:
         verdict = "supported"
@@ -177,26 +180,28 @@ def _check_runs(sizes: ArrayLike, costs: ArrayLike, unit: float) -> tuple[Floats
     return x, y
 
 
-def _draw_means(groups: list[Floats]) -> Floats:
-    """A row per size: the measured mean, then means that the runs would equally allow."""
-    deviations = np.array([group.std(ddof=1) if np.ptp(group) else 0 for group in groups], dtype=np.float64)
-    # A few runs of a small integer, such as a height, can agree by luck. That is no proof of zero variance.
-    deviations[deviations == 0] = deviations.mean()
-    rng = np.random.default_rng(0)
-    return np.array(
-        [
-            group.mean() + deviation / math.sqrt(len(group)) * np.r_[0, rng.standard_t(len(group) - 1, DRAWS)]
-            for group, deviation in zip(groups, deviations, strict=True)
-        ]
-    )
+class _Means:
+    """`draws` has a row per size: the measured mean, then means that the runs would equally allow."""
 
+    def __init__(self, groups: list[Floats]) -> None:
+        seeds = np.array([[len(group)] for group in groups])
+        means = np.array([[group.mean()] for group in groups])
+        deviations = np.array([[group.std(ddof=1) if np.ptp(group) else 0.0] for group in groups])
+        pooled = math.sqrt(np.average(deviations**2, weights=seeds - 1))
+        # A few runs of a small integer, such as a height, can agree by luck. That is no proof of zero variance.
+        deviations[deviations == 0] = pooled
+        errors = np.random.default_rng(0).standard_t(seeds - 1, (len(groups), DRAWS)) * deviations / np.sqrt(seeds)
+        largest = means.max() or 1
+        self.draws = np.hstack([means, means + errors])
+        self.weights = 1 / np.sqrt((pooled / largest) ** 2 / seeds + PRECISE**2)
+        self.negligible = 1e-9 * largest
 
-def _least_squares(terms: list[Floats], means: Floats) -> tuple[Floats, Floats]:
-    """Fit a constant and the terms to each column of means: the coefficients, and the fitted values."""
-    design = np.column_stack([np.ones(len(means)), *terms])
-    scales = design.max(axis=0)
-    coefficients = np.linalg.pinv(design / scales) @ means / scales[:, None]
-    return coefficients, design @ coefficients
+    def fit(self, terms: list[Floats]) -> tuple[Floats, Floats]:
+        """Fit a constant and the terms to each column of draws: the coefficients, and the fitted values."""
+        design = np.column_stack([np.ones(len(self.draws)), *terms])
+        scales = design.max(axis=0)
+        coefficients = np.linalg.pinv(self.weights * design / scales) @ (self.weights * self.draws) / scales[:, None]
+        return coefficients, design @ coefficients
 
 
 def _interval(draws: Floats) -> Interval:
@@ -204,14 +209,14 @@ def _interval(draws: Floats) -> Interval:
     return Interval(float(draws[0]), float(low), float(high))
 
 
-def _plausible_laws(levels: Floats, means: Floats, unit: float) -> tuple[str, ...]:
+def _plausible_laws(levels: Floats, means: _Means, unit: float) -> tuple[str, ...]:
     """The best-fitting law, and each law that fits at least as well as it in more than 2.5% of the draws."""
     misfits = {}
     for law in list(LAWS)[1:]:
-        coefficients, fitted = _least_squares([evaluate_law(law, levels, unit)], means)
+        coefficients, fitted = means.fit([evaluate_law(law, levels, unit)])
         # The constant law is each other law with b = 0, so it competes by the sign of b, not by its misfit.
-        if law == "log n" and _interval(coefficients[-1]).low <= 1e-9 * means[:, 0].max():
+        if law == "log n" and _interval(coefficients[-1]).low <= means.negligible:
             return ("1",)
-        misfits[law] = ((fitted - means) ** 2).sum(axis=0)
+        misfits[law] = ((means.weights * (fitted - means.draws)) ** 2).sum(axis=0)
     ranked = sorted(misfits, key=lambda law: misfits[law][0])
     return tuple(law for law in ranked if (misfits[law][1:] <= misfits[ranked[0]][1:]).mean() > TAIL)

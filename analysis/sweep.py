@@ -1,0 +1,109 @@
+"""Run many independent measurements, here or on a Dask cluster, and keep each result the moment it arrives.
+
+Results are appended to a journal, one JSON line each. A sweep that was interrupted goes on from its journal, and a
+measurement that two experiments share is made once.
+"""
+
+import json
+import platform
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+import mskl
+from mskl._runtime.extras import require
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Task:
+    """``measure(**settings)``, which returns named numbers. `weight` is its share of the progress bar."""
+
+    measure: Callable[..., dict[str, float]]
+    settings: dict[str, Any]
+    weight: float = field(default=1, compare=False)
+
+    @property
+    def key(self) -> str:
+        return _key(self.measure.__name__, self.settings)
+
+    def run(self) -> Record:
+        values = {name: float(value) for name, value in self.measure(**self.settings).items()}
+        versions = {"mskl": mskl.__version__, "numpy": np.__version__, "python": platform.python_version()}
+        return {"measure": self.measure.__name__, "settings": self.settings, "values": values, "versions": versions}
+
+
+def _key(measure: str, settings: dict[str, Any]) -> str:
+    return json.dumps([measure, settings], sort_keys=True)
+
+
+def read_journal(journal: Path) -> dict[str, Record]:
+    """The latest record of each task, by key. Records of another version of mskl, and torn lines, are passed over."""
+    records = {}
+    for line in journal.read_bytes().splitlines() if journal.exists() else []:
+        try:
+            record = json.loads(line)
+            if record["versions"]["mskl"] == mskl.__version__:
+                records[_key(record["measure"], record["settings"])] = record
+        except (ValueError, KeyError, TypeError):
+            continue
+    return records
+
+
+def run(
+    tasks: Iterable[Task], journal: Path, *, scheduler: str | None = None, again: bool = False, label: str | None = None
+) -> dict[str, Record]:
+    """The record of every task, by key.
+
+    Parameters
+    ----------
+    tasks : iterable of Task
+    journal : Path
+        Tasks that it holds are not run again, unless `again` is true.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers can import the tasks' modules. By default tasks run here, in
+        order.
+    label : str, optional
+        Show a progress bar with this label.
+    """
+    wanted = {task.key: task for task in tasks}
+    records = {} if again else read_journal(journal)
+    missing = [task for key, task in wanted.items() if key not in records]
+    if missing:
+        journal.parent.mkdir(parents=True, exist_ok=True)
+        with journal.open("a", encoding="utf-8") as file, _progress(missing, label) as bar:
+            file.write("\n")  # ends a line that an interruption tore
+            for record in _on_cluster(missing, scheduler) if scheduler else map(Task.run, missing):
+                file.write(json.dumps(record) + "\n")
+                file.flush()
+                key = _key(record["measure"], record["settings"])
+                records[key] = record
+                bar.update(wanted[key].weight)
+    return {key: records[key] for key in wanted}
+
+
+def _progress(tasks: list[Task], label: str | None) -> tqdm:
+    bar = tqdm(
+        desc=f"{label}, {len(tasks):,} runs",
+        total=sum(task.weight for task in tasks),
+        disable=label is None,
+        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+        smoothing=0,
+        miniters=0,
+    )
+    if label is not None and not bar.fp.isatty():
+        bar.mininterval = 10  # a log keeps every update
+    return bar
+
+
+def _on_cluster(tasks: list[Task], scheduler: str) -> Iterator[Record]:
+    distributed = require("distributed", "dask")
+    with distributed.Client(scheduler, set_as_default=False) as client:
+        futures = client.map(Task.run, tasks, pure=False)
+        for future in distributed.as_completed(futures, loop=client.loop):
+            yield future.result()

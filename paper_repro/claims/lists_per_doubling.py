@@ -1,0 +1,21 @@
+"""O(1) lists lie between the radii r and 2r.
+
+For 32 points a build, r is the radius that holds 2α of the point's successors, and the lists with a radius in (r, 2r]
+are counted. The appendix bounds their mean by α(u + 1)/(m + 1), for m successors within r and u within 2r. That bound
+holds in any metric; it is O(1) only at a constant expansion rate.
+"""
+
+from ..cases import INSIDE
+from ..claim import Check, Claim
+from ..measure import SEQUENTIAL
+from ..rules import Grows, Within
+
+CLAIM = Claim(
+    __doc__,
+    "Lemma 4.1",
+    [
+        Check("count", "lists between r and 2r", SEQUENTIAL, "lists_between", Grows("1"), INSIDE, ("gaussian_32",)),
+        Check("bound", "lists ÷ α(u + 1)/(m + 1)", SEQUENTIAL, "lists_between / lists_between_bound", Within(most=1),
+              (*INSIDE, "gaussian_32")),
+    ],
+)  # fmt: skip
