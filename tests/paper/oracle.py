@@ -2,6 +2,15 @@
 
 import numpy as np
 
+from mskl.paper import ALGORITHMS
+
+VARIANTS = {
+    **{name: {"algorithm": name} for name in ALGORITHMS},
+    "3 ways": {"algorithm": "divide_and_conquer", "ways": 3},
+    "more ways than points": {"algorithm": "divide_and_conquer", "ways": 10**6},
+    "printed radius": {"algorithm": "parallel", "printed_radius": True},
+}
+
 
 def manhattan_table(a, b):
     return np.abs(np.asarray(a, float)[:, None] - np.asarray(b, float)[None]).sum(axis=2)
@@ -62,7 +71,9 @@ def hard_points(kind, n, rng):
         "identical": lambda: np.zeros(n),
         "sorted": lambda: line,
         "closing in": lambda: (n - line) * (-1) ** line,
-        "cluster, then an approach": lambda: np.where(line < n // 2, line % 3, 5 * (n - line)),
+        "star, then an approach": lambda: np.column_stack(  # n / 2 evictors for each point of the star
+            [2 * n * np.eye(n, n // 2, dtype=int), (n - line) * (line >= n // 2)]
+        ),
         "exponential": lambda: 2 ** rng.integers(0, 45, n),
     }[kind]()
     return points if points.ndim == 2 else points[:, None]
@@ -75,6 +86,6 @@ KINDS = [
     "identical",
     "sorted",
     "closing in",
-    "cluster, then an approach",
+    "star, then an approach",
     "exponential",
 ]

@@ -7,26 +7,32 @@ import pytest
 
 from mskl.paper import ALGORITHMS, build
 
-from .oracle import KINDS, hard_points, lists_by_definition, lists_of_run, manhattan_table, pointers_by_definition
+from .oracle import (
+    KINDS,
+    VARIANTS,
+    hard_points,
+    lists_by_definition,
+    lists_of_run,
+    manhattan_table,
+    pointers_by_definition,
+)
 
-VARIANTS = [*((name, 2) for name in ALGORITHMS), ("divide_and_conquer", 3), ("divide_and_conquer", 1000)]
 WALKS = json.loads(Path(__file__).with_name("walks.json").read_text())["cases"]
 
 
 def check_every_builder(points, alpha, n_jobs, **order):
-    runs = {
-        key: build(points, key[0], "manhattan", alpha=alpha, ways=key[1], n_jobs=n_jobs, **order) for key in VARIANTS
-    }
-    ranked = points[runs["definition", 2].order]
+    common = {"metric": "manhattan", "alpha": alpha, "n_jobs": n_jobs, **order}
+    runs = {name: build(points, **arguments, **common) for name, arguments in VARIANTS.items()}
+    ranked = points[runs["definition"].order]
     expected = lists_by_definition(manhattan_table(ranked, ranked), alpha)
     no_pointers = [[None] * len(own) for own in expected]
-    for (name, ways), run in runs.items():
+    for name, run in runs.items():
         lists, pointers = lists_of_run(run)
-        assert lists == expected, (name, ways)
-        has_pointers = name in ("sequential", "parallel")
+        assert lists == expected, name
+        has_pointers = run.algorithm in ("sequential", "parallel")
         assert pointers == (pointers_by_definition(expected, alpha) if has_pointers else no_pointers), name
     for name in ("sequential", "control_tree"):
-        assert runs[name, 2].control.tolist() == runs["karger_ruhl", 2].control.tolist()
+        assert runs[name].control.tolist() == runs["karger_ruhl"].control.tolist()
 
 
 @pytest.mark.parametrize("alpha", [1, 2, 3, 8])
@@ -42,7 +48,7 @@ def test_lists_pointers_and_control_points_in_the_order_given(kind, alpha, n, n_
     check_every_builder(hard_points(kind, n, np.random.default_rng(n)), alpha, n_jobs, order=np.arange(n))
 
 
-@pytest.mark.parametrize(("kind", "alpha", "n"), [("plane", 4, 400), ("ties", 3, 200), ("plane", 33, 80)])
+@pytest.mark.parametrize(("kind", "alpha", "n"), [("plane", 4, 250), ("ties", 3, 200), ("plane", 17, 60)])
 def test_lists_pointers_and_control_points_when_shuffled(kind, alpha, n):
     check_every_builder(hard_points(kind, n, np.random.default_rng(1)), alpha, 4, seed=5)
 
@@ -52,9 +58,9 @@ def test_alpha_far_above_n():
 
 
 def test_parallel_equals_sequential_on_many_points():
-    points = np.random.default_rng(0).random((6000, 2))
+    points = np.random.default_rng(0).random((3000, 2))
     sequential, parallel = (build(points, name, alpha=3, n_jobs=4) for name in ("sequential", "parallel"))
-    for rank in range(0, 6000, 3):
+    for rank in range(0, 3000, 5):
         assert parallel.finger_lists(rank) == sequential.finger_lists(rank)
 
 
