@@ -1,8 +1,8 @@
 """A sieve for the Levenshtein distance: up to 64 short queries are compared with a string at once.
 
-Queries of like length are bundled, one to each lane of a vector, with a bit for each of their positions. A distance is at
-least the difference in length, so a bundle takes the strings by length, from its own outward, and stops where no query
-can be that far off. A query of more than 64 symbols does the same alone.
+Queries of like length are bundled, one to each lane of a vector, with a bit for each of their positions. A distance is
+at least the difference in length, so a bundle takes the strings by length, from its own outward, and skips those that
+none of its queries can want. A query of more than 64 symbols does the same alone.
 """
 
 import numpy as np

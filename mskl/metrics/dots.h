@@ -18,7 +18,7 @@ typedef struct {
     float shrink; /* a little under 1/2: see dots.pyx */
 } Frame;
 
-/* Move `count` rows into the frame, and give each its shrunken half square length; -inf if it is too far out to judge. */
+/* Move `count` rows into the frame, and give each its shrunken half square; -inf if it is too far out to judge. */
 typedef void (*Sketch)(const Frame *, const void *rows, int single, ptrdiff_t count, float *cells, float *halves);
 
 /* Compare BLOCK_ROWS sketched rows with a panel of negated queries, which is stored coordinate by coordinate. For each

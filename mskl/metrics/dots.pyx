@@ -1,9 +1,9 @@
 """A sieve for Euclidean rows: one float32 multiply-add for each coordinate of a pair, then an exact look at a few.
 
 Rows x and queries q are centered, scaled and rounded to float32 a block at a time, so nothing is stored. Then
-|x − q|² / 2 = |x|² / 2 + |q|² / 2 − x · q is a matrix product. With u = 2⁻²⁴ and d coordinates, rounding the rows, their
-squares and the sum changes it by less than (3d + 16) u (|x|² + |q|²) / 2. Shrinking both squares by 4 (d + 8) u makes it
-a lower bound, so no neighbor is lost. Pairs that it cannot rule out are measured as they would be without a sieve.
+|x − q|² / 2 = |x|² / 2 + |q|² / 2 − x · q is a matrix product. With u = 2⁻²⁴ and d coordinates, rounding the rows,
+their squares and the sum changes it by less than (3d + 16) u (|x|² + |q|²) / 2. Shrinking both squares by 4 (d + 8) u
+makes it a lower bound, so no neighbor is lost. Pairs that it cannot rule out are measured as without a sieve.
 """
 
 import numpy as np

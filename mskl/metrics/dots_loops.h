@@ -3,7 +3,8 @@
 #define LANES (VECTOR_BYTES / 4)
 #define TILE_ROWS (VECTOR_BYTES == 64 ? 8 : 4) /* so that a tile's sums fill the registers */
 
-typedef float NAME(Floats) __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
+typedef float NAME(Floats) __attribute__((vector_size(VECTOR_BYTES)));
+typedef float NAME(Stored) __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
 typedef int32_t NAME(Truths) __attribute__((vector_size(VECTOR_BYTES)));
 
 TARGET static void NAME(sketch)(const Frame *frame, const void *rows, int single, ptrdiff_t count, float *cells,
@@ -12,16 +13,18 @@ TARGET static void NAME(sketch)(const Frame *frame, const void *rows, int single
     const double *restrict center = frame->center, *restrict scales = frame->scales;
     for (ptrdiff_t row = 0; row < count; row++) {
         float *restrict out = cells + row * width;
+        const float *singles = (const float *)rows + row * width;
+        const double *doubles = (const double *)rows + row * width;
         if (single)
-            for (ptrdiff_t c = 0; c < width; c++) out[c] = (((const float *)rows)[row * width + c] - center[c]) * scales[c];
+            for (ptrdiff_t c = 0; c < width; c++) out[c] = (singles[c] - center[c]) * scales[c];
         else
-            for (ptrdiff_t c = 0; c < width; c++) out[c] = (((const double *)rows)[row * width + c] - center[c]) * scales[c];
+            for (ptrdiff_t c = 0; c < width; c++) out[c] = (doubles[c] - center[c]) * scales[c];
     }
     for (ptrdiff_t row = 0; row < count; row++) {
         float *out = cells + row * width, square = 0;
         NAME(Floats) squares = {0};
         ptrdiff_t c = 0;
-        for (; c + LANES <= width; c += LANES) squares += *(NAME(Floats) *)(out + c) * *(NAME(Floats) *)(out + c);
+        for (; c + LANES <= width; c += LANES) squares += *(NAME(Stored) *)(out + c) * *(NAME(Stored) *)(out + c);
         if (c) {
             typedef float Four __attribute__((vector_size(16)));
             Four fours[LANES / 4];
@@ -40,7 +43,8 @@ TARGET static void NAME(sketch)(const Frame *frame, const void *rows, int single
 
 TARGET static uint64_t NAME(screen)(ptrdiff_t width, const float *cells, const float *halves, const float *panel,
                                     const float *limits, uint64_t *hits, const char *ahead, ptrdiff_t ahead_lines) {
-    const NAME(Floats) *queries = (const NAME(Floats) *)panel, zero = {0};
+    const NAME(Stored) *queries = (const NAME(Stored) *)panel;
+    const NAME(Floats) zero = {0};
     const char *ahead_end = ahead + 64 * ahead_lines;
     uint64_t any = 0;
     for (int first = 0; first < BLOCK_ROWS; first += TILE_ROWS) {
@@ -52,7 +56,8 @@ TARGET static uint64_t NAME(screen)(ptrdiff_t width, const float *cells, const f
         const float *tile = cells + first * width;
         ptrdiff_t c = 0;
         do {
-            if (ahead < ahead_end) __builtin_prefetch(ahead, 0, 2), ahead += 64;
+            __builtin_prefetch(ahead, 0, 2);
+            ahead += ahead < ahead_end ? 64 : 0;
 #pragma GCC unroll 8
             for (int row = 0; row < TILE_ROWS; row++)
 #pragma GCC unroll 3
@@ -64,7 +69,7 @@ TARGET static uint64_t NAME(screen)(ptrdiff_t width, const float *cells, const f
             uint64_t near = 0;
 #pragma GCC unroll 3
             for (int v = 0; v < PANEL_VECTORS; v++) {
-                const NAME(Truths) within = sums[row][v] <= ((const NAME(Floats) *)limits)[v];
+                const NAME(Truths) within = sums[row][v] <= ((const NAME(Stored) *)limits)[v];
                 near |= SIGNS(within) << v * LANES;
             }
             any |= hits[first + row] = near;

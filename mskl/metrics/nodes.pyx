@@ -195,7 +195,7 @@ cdef class OutwardSieve(Sieve):
         super().__init__(points)
         nodes = points.matrix.ravel()
         self.items = np.argsort(nodes).astype(np.uint32)
-        self.firsts = np.cumsum(np.bincount(nodes.astype(np.int64) + 1, minlength=points.edges.nodes + 1), dtype=np.int64)
+        self.firsts = np.searchsorted(np.sort(nodes), np.arange(points.edges.nodes + 1)).astype(np.int64)
         self.width, self.cost = 1, 150
 
     cdef int sift(self, const Job* job, Points queries, Watch watch) except -1 nogil:

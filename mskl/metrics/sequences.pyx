@@ -2,13 +2,16 @@
 
 import numpy as np
 
+cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .._runtime.heap cimport resized, zeroed
+from .._runtime.watch cimport Watch
 from .points cimport first_equal_records
+from .sieve cimport Job, Seeker, Sieve
 
 
 cdef struct Copy:
@@ -118,7 +121,7 @@ cdef class Sets(Sequences):
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
         cdef const Copy* query = <const Copy*>probe
         cdef const uint8_t* flags = <const uint8_t*>(query + 1)
-        cdef Py_ssize_t t, at, both, either
+        cdef Py_ssize_t t, at, both
         cdef Run run
         for t in range(count):
             assert items[t] < self.size
@@ -126,6 +129,65 @@ cdef class Sets(Sequences):
             both = 0
             for at in range(run.length):
                 both += flags[run.symbols[at]]
-            either = run.length + query.length - both
-            out[t] = <double>(either - both) / max(either, 1)
+            out[t] = jaccard(both, run.length + query.length - both)
+        return 0
+
+    def sieve(self):
+        return PostingSieve(self)
+
+
+cdef inline double jaccard(Py_ssize_t both, Py_ssize_t either) noexcept nogil:
+    return <double>(either - both) / max(either, 1)
+
+
+@cython.final
+cdef class PostingSieve(Sieve):
+    """Counts intersections from the list of sets that hold each member, so that disjoint sets are never looked at."""
+
+    cdef Sets sets
+    cdef const int64_t[::1] firsts  # the sets that hold symbol s are holders[firsts[s] : firsts[s + 1]]
+    cdef uint32_t[::1] holders
+
+    def __init__(self, Sets points):
+        super().__init__(points)
+        counts = np.bincount(points.symbol_array, minlength=points.universe)
+        self.sets, self.holders = points, np.empty(len(points.symbol_array), np.uint32)
+        self.firsts = np.concatenate([[0], np.cumsum(counts)])
+        cdef int64_t[::1] ends = np.array(self.firsts)
+        cdef Py_ssize_t item, at
+        for item in range(points.size):
+            for at in range(points.starts[item], points.starts[item + 1]):
+                self.holders[ends[points.symbols[at]]] = item
+                ends[points.symbols[at]] += 1
+        self.width, self.cost = 1, 0.2 + 2 * np.square(counts / max(points.size, 1)).sum()
+        self.scratch_bytes = (2 * points.size + 1) * sizeof(uint32_t)
+
+    cdef int sift(self, const Job* job, Points queries, Watch watch) except -1 nogil:
+        cdef Seeker* seeker = job.seekers
+        cdef Run query = run_at(<Sequences>queries, seeker.item)
+        if not query.length:
+            return Sieve.sift(self, job, queries, watch)
+        cdef uint32_t* shared = <uint32_t*>job.scratch  # the size of each set's intersection with the query
+        cdef uint32_t* met = shared + self.sets.size
+        cdef uint32_t item
+        cdef Py_ssize_t t, at, count = 0
+        cdef double distance
+        memset(shared, 0, self.sets.size * sizeof(uint32_t))
+        for t in range(query.length):
+            if query.symbols[t] < self.sets.universe:
+                for at in range(self.firsts[query.symbols[t]], self.firsts[query.symbols[t] + 1]):
+                    item = met[count] = self.holders[at]
+                    count += shared[item] == 0
+                    shared[item] += 1
+        for t in range(count):
+            item = met[t]
+            if query.length - shared[item] <= seeker.bound * query.length + 1:  # as if the set had no other members
+                distance = jaccard(shared[item], run_at(self.sets, item).length + query.length - shared[item])
+                if distance <= seeker.bound:
+                    job.accept(seeker, &item, &distance, 1)
+        seeker.compared += self.sets.size if seeker.bound >= 1 else count
+        distance = 1
+        for item in range(self.sets.size if seeker.bound >= 1 else 0):
+            if not shared[item]:
+                job.accept(seeker, &item, &distance, 1)
         return 0

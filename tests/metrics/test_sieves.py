@@ -9,6 +9,7 @@ from rapidfuzz.process import cdist
 import mskl
 from mskl._runtime import cpu
 
+from .cases import jaccard, table
 from .test_inputs import distances
 
 
@@ -20,17 +21,16 @@ def instruction_set(request):
     cpu.use_instruction_set(before)
 
 
-def assert_scan_finds(table, data, queries, metric="euclidean", **params):
+def assert_scan_finds(expected, data, queries, metric="euclidean", **params):
     index = mskl.MetricSkipList(data, metric, metric_params=params, algorithm="scan", n_jobs=1)
-    order = np.argsort(table, axis=1, kind="stable")
+    order = np.argsort(expected, axis=1, kind="stable")
     for k in (1, 9):
         found, rows = index.query(queries, k)
         np.testing.assert_array_equal(rows, order[:, :k])
-        np.testing.assert_array_equal(found, np.take_along_axis(table, rows, 1))
-        within = table <= found[:, -1:]
+        np.testing.assert_array_equal(found, np.take_along_axis(expected, rows, 1))
+        within = expected <= found[:, -1:]
         np.testing.assert_array_equal(np.concatenate(index.query_radius(queries, found[:, -1])), np.nonzero(within)[1])
         np.testing.assert_array_equal(index.query_radius(queries, found[:, -1], count_only=True), within.sum(axis=1))
-    return index
 
 
 def shell(rng, rows):
@@ -84,9 +84,18 @@ def test_a_bundle_whose_symbols_are_all_different():
     assert_scan_finds(cdist(queries, data, scorer=Levenshtein.distance), data, queries, "levenshtein")
 
 
+@pytest.mark.parametrize("universe", [12, 3000])
+def test_sets_that_overlap_often_or_seldom(universe):
+    rng = np.random.default_rng(universe)
+    sets = [set(rng.integers(universe, size=rng.integers(30)).tolist()) for _ in range(340)]
+    assert_scan_finds(table(jaccard, sets[290:], sets[:300]), sets[:300], sets[290:], "jaccard")
+
+
 def test_cut_offs_save_comparisons():
     words = ["a" * length for length in range(200)]
     index = mskl.MetricSkipList(words, "levenshtein", algorithm="scan")
     assert index.query_radius("a" * 30, 2, return_counts=True)[1].distance_calls.tolist() == [5]
     index = mskl.MetricSkipList(nx.path_graph(200), "graph", metric_params={"label_limit": 0}, algorithm="scan")
     assert index.query_radius(30, 2, return_counts=True)[1].distance_calls.tolist() == [5]
+    index = mskl.MetricSkipList([{row, row + 1} for row in range(200)], "jaccard", algorithm="scan")
+    assert index.query_radius({30, 31}, 0.9, return_counts=True)[1].distance_calls.tolist() == [3]
