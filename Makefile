@@ -1,0 +1,70 @@
+# Every target makes the virtual environment and compiles the package first, if that is needed.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
+PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
+# The tests run side by side, so an idle OpenMP thread should sleep instead of spin.
+TESTING := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+
+.PHONY: run test test-plain test-checked lint benchmark sanitize test-packaging clean
+
+run: $(VENV)/has-repro
+	$(COMPILE)
+	$(BIN)/mskl profile --example places
+	$(BIN)/python -m paper_repro --quick --out out/repro
+
+test: test-plain test-checked
+
+test-plain: $(VENV)/has-test
+	$(COMPILE)
+	$(TESTING) $(PYTEST)
+
+# The same tests on a build with bounds checks and the kernels' assertions.
+test-checked: $(VENV)/has-test
+	$(call copy_sources,build/checked)
+	cd build/checked && MSKL_CHECKED=1 $(COMPILE)
+	cd build/checked && $(TESTING) PYTHONPATH="$$PWD" $(PYTEST)
+
+# The kernels and the loader's mutation test under AddressSanitizer and UBSan. Needs GCC.
+sanitize: $(VENV)/has-test
+	$(call copy_sources,build/sanitize)
+	cd build/sanitize && MSKL_CHECKED=1 CFLAGS="$(SANITIZERS)" LDFLAGS="$(SANITIZERS)" $(COMPILE)
+	cd build/sanitize && $(TESTING) PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(PYTEST) --capture=sys SANITIZED_TESTS
+
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $$(find mskl analysis paper_repro tests -name '*.pyx' -o -name '*.pxd')
+	$(BIN)/mypy
+
+benchmark: $(VENV)/has-bench
+	$(COMPILE)
+	$(BIN)/python -m analysis.benchmark $(ARGS)
+
+# A wheel built from the sdist, and an install from git, each in a new environment outside the checkout.
+test-packaging:
+	PYTHON="$(PYTHON)" bash tests/packaging.sh
+
+clean:
+	rm -rf build dist out *.egg-info
+	find mskl -name '*.so' -delete
+
+$(VENV)/has-base: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet "setuptools>=77" "Cython>=3.1"
+	touch $@
+
+# Compiling first lets the editable install reuse the objects. The stamp's suffix is the extra.
+$(VENV)/has-%: $(VENV)/has-base
+	$(BIN)/python -m pip install --quiet --no-build-isolation --editable ".[$*]"
+	touch $@
+
+# tar keeps the files' times, so that the copy compiles only what has changed.
+copy_sources = mkdir -p $(1) && tar -cf - --exclude='*.so' --exclude=__pycache__ \
+	mskl analysis paper_repro tests docs setup.py pyproject.toml README.md LICENSE | tar -xf - -C $(1)
