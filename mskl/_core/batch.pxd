@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points
 from .crews cimport Crews
-from .lane cimport Lane
+from .lane cimport Lane, Start
 from .searcher cimport Searcher
 
 
@@ -14,6 +14,8 @@ cdef class Batch:
     cdef Watch watch
     cdef Py_ssize_t size
     cdef int64_t[:, ::1] counters
+    cdef int64_t[::1] turns  # the queries, in the order in which they are answered
+    cdef Start* starts
 
     cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil
     cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil

@@ -3,7 +3,14 @@
 import numpy as np
 
 from cython.parallel cimport prange, threadid
+from libc.stdlib cimport free
 
+from .._runtime.heap cimport resized
+from .entry cimport prefetch
+from .lane cimport LANDMARKS
+from .nearby cimport sort_by_cell
+
+cdef Py_ssize_t WORTH_SORTING = 2000  # queries
 cdef double LONGEST_TASK = 4e8  # nanoseconds, if every query of a task turns into a scan
 cdef double WORTH_A_THREAD = 100  # queries times their cost a distance
 
@@ -13,6 +20,9 @@ cdef class Batch:
 
     def __init__(self, Searcher searcher, Points queries):
         self.searcher, self.queries, self.size = searcher, queries, queries.size
+
+    def __dealloc__(self):
+        free(self.starts)
 
     cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
         """Call ``start_finding``. ``lane.item`` is the query's number, and may be changed to another item."""
@@ -34,7 +44,11 @@ cdef class Batch:
         share = min(share, max(1, (self.size + threads - 1) // threads))
         counters = np.empty((2, self.size), np.int64)
         self.counters, self.crews = counters, Crews(points, threads)
+        self.turns = np.arange(self.size, dtype=np.int64)
         with Watch(progress, self.size, "searching", "queries") as self.watch:
+            if self.searcher.likes_nearby and self.size == self.queries.size and self.size >= WORTH_SORTING:
+                self.starts = <Start*>resized(self.starts, self.size, sizeof(Start))
+                sort_by_cell(points, self.queries, self.starts, self.turns, self.crews, threads, self.watch)
             if threads == 1:
                 with nogil:
                     self.answer(0, self.size, 0)
@@ -46,17 +60,22 @@ cdef class Batch:
     cdef int answer(self, Py_ssize_t first, Py_ssize_t stop, int thread) except -1 nogil:
         cdef Py_ssize_t t, count
         cdef Lane* lanes
+        cdef const int64_t* turns
         while first < stop:
             count = min(self.searcher.width, stop - first)
-            lanes = self.crews.lanes(thread, count)
+            lanes, turns = self.crews.lanes(thread, count), &self.turns[first]
             for t in range(count):
-                lanes[t].item, lanes[t].distance_calls, lanes[t].hops = first + t, 0, 0
-                self.start(lanes + t, first + t)
+                lanes[t].item, lanes[t].distance_calls, lanes[t].hops = turns[t], LANDMARKS if self.starts else 0, 0
+                self.start(lanes + t, turns[t])
+                lanes[t].start = self.starts + turns[t] if self.starts and lanes[t].item == turns[t] else NULL
                 self.searcher.points.aim(lanes[t].probe, self.queries, lanes[t].item)
+            for t in range(count, min(2 * count, stop - first) if self.starts else 0):
+                prefetch(self.starts + turns[t])
+                prefetch(self.queries.base + turns[t] * self.queries.stride)
             self.searcher.search(lanes, count, self.queries, self.crews, thread, self.watch)
             for t in range(count):
-                self.finish(lanes + t, first + t, thread)
-                self.counters[0, first + t], self.counters[1, first + t] = lanes[t].distance_calls, lanes[t].hops
+                self.finish(lanes + t, turns[t], thread)
+                self.counters[0, turns[t]], self.counters[1, turns[t]] = lanes[t].distance_calls, lanes[t].hops
             self.watch.poll(count)
             first += count
         return 0

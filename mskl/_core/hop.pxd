@@ -5,15 +5,16 @@
 # lists shrink below that radius. A hop evaluates those entries, moves the frontier to that rank, and picks the next
 # pivot among them. Where hops cost more than the ranks that they skip, the walk scans instead.
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint32_t
 
 from ..metrics.points cimport Points
-from .entry cimport NO_RANK, prefetch
+from .entry cimport NO_RANK, key_of, prefetch
 from .loops cimport Loops, current_loops
 
 cdef enum:
     MOST_LANES = 16
+    PATIENCE = 16     # hops in vain before a walk scans
     SCAN_BATCH = 128  # ranks evaluated at a time by a scan
 
 
@@ -24,12 +25,15 @@ cdef struct Pivot:
 
 cdef struct Walk:
     Pivot pivot
-    Pivot anchor          # the point at the frontier, whose entries never stall; NO_RANK if it was not evaluated
+    Pivot anchor          # a point at or near the frontier, to fall back on; NO_RANK if there is none
+    const int64_t* at     # in the pivot's entries, a little past the frontier
+    const int64_t* end
     uint32_t frontier
     uint32_t settled      # the frontier once the selected points are evaluated
     uint32_t scan_to      # scan while the frontier is below this rank
     double radius         # around the pivot, in this hop
     double debt           # what recent hops cost beyond a scan, in distance calls
+    double backoff        # the ranks of the last scan, unless hops have paid since
     Py_ssize_t count      # points selected
 
 
@@ -38,6 +42,9 @@ cdef struct Pace:
     const Loops* loops
     Py_ssize_t enough     # a hop ends early once it has selected this many points
     Py_ssize_t room       # the most points that a hop or a scan selects
+    Py_ssize_t ahead      # entries to prefetch
+    uint32_t lead
+    int64_t entries_per_key  # in 65,536ths
     double hop_cost       # in distance calls
     int power             # the data's dimension, roughly
     int lanes
@@ -48,6 +55,8 @@ cdef inline Pace pace_for(Points points, Py_ssize_t alpha, double dimension) noe
     pace.loops = current_loops()
     pace.enough = 2 * alpha + 16
     pace.room = max(pace.enough + 16, SCAN_BATCH)
+    pace.ahead, pace.lead = min((alpha + 7) // 8 * 8, 64), alpha // 2 + 1
+    pace.entries_per_key = <int64_t>(alpha * log(2) * 65536 / (key_of(2) - key_of(1)))
     pace.hop_cost = 100 / points.cost
     pace.power = <int>min(max(dimension + 0.5, 1.0), 8.0)
     pace.lanes = MOST_LANES if points.cost < 100 else 1
@@ -55,18 +64,34 @@ cdef inline Pace pace_for(Points points, Py_ssize_t alpha, double dimension) noe
 
 
 cdef inline void start_walk(Walk* walk, uint32_t frontier, Pivot pivot) noexcept nogil:
-    walk.frontier, walk.pivot, walk.anchor.rank, walk.scan_to, walk.debt = frontier, pivot, NO_RANK, 0, 0
+    walk.frontier, walk.pivot, walk.anchor.rank, walk.scan_to = frontier, pivot, NO_RANK, 0
+    walk.debt = walk.backoff = 0
+
+
+cdef inline void start_scan(Walk* walk, uint32_t last) noexcept nogil:
+    # The nearest point that the scan meets will be the next pivot.
+    walk.scan_to, walk.pivot.rank, walk.pivot.distance = last, walk.frontier, INFINITY
 
 
 cdef inline bint scanning(const Walk* walk) noexcept nogil:
     return walk.frontier < walk.scan_to
 
 
-cdef inline void prefetch_entries(const int64_t* end, Py_ssize_t alpha) noexcept nogil:
-    cdef Py_ssize_t back = 1
-    while back <= min(2 * alpha + 9, 65):
-        prefetch(end - back)
-        back += 8
+cdef inline void locate(
+    const Pace* pace, Walk* walk, const int64_t* first, const int64_t* end, uint32_t stop
+) noexcept nogil:
+    # Guess where the frontier lies in the pivot's entries, and prefetch from there. Each time its successors double,
+    # a point gains α ln 2 entries, and the difference of two keys is a rough logarithm. The entries cover ranks to `stop`.
+    cdef uint32_t seen = walk.frontier - walk.pivot.rank + pace.lead
+    cdef int64_t back = (key_of(stop - walk.pivot.rank + pace.lead) - key_of(seen)) * pace.entries_per_key >> 16
+    cdef Py_ssize_t t
+    walk.end = end
+    walk.at = max(first, end - max(back - 8, 0))
+    prefetch(walk.at - 16)
+    prefetch(walk.at - 8)
+    prefetch(end - 1)
+    for t in range(pace.ahead // 8):
+        prefetch(min(walk.at + 8 * t, end - 1))
 
 
 cdef inline void select_run(Walk* walk, uint32_t first, uint32_t last, uint32_t* ranks) noexcept nogil:
@@ -78,12 +103,12 @@ cdef inline void select_run(Walk* walk, uint32_t first, uint32_t last, uint32_t*
 
 
 cdef inline void select_entries(
-    const Pace* pace, Walk* walk, Points points, const int64_t* end, int64_t closing, int64_t within, uint32_t* ranks
+    const Pace* pace, Walk* walk, Points points, int64_t closing, int64_t within, uint32_t* ranks
 ) noexcept nogil:
     cdef Py_ssize_t t, at, line
     cdef const char* base = points.base
     cdef size_t stride = points.stride
-    walk.count = pace.loops.select(end, walk.frontier, closing, within, pace.enough, ranks, &walk.settled)
+    walk.count = pace.loops.select(walk.at, walk.end, walk.frontier, closing, within, pace.enough, ranks, &walk.settled)
     if stride <= 32:
         at = 0
         while True:  # by eights, to spare the branch predictor; a stale rank past the count does no harm
@@ -99,28 +124,29 @@ cdef inline void select_entries(
 
 
 cdef inline void move_on(
-    const Pace* pace, Walk* walk, const uint32_t* ranks, const double* distances, double reach, uint32_t origin
+    const Pace* pace, Walk* walk, const uint32_t* ranks, const double* distances, double reach
 ) noexcept nogil:
     # With the selected points evaluated and ranks still to settle, advance the frontier and pick the next pivot.
-    # `origin` is the rank at which the walk began.
     cdef Py_ssize_t chosen, count = walk.count
-    cdef double span = walk.settled - walk.pivot.rank
+    cdef double gain, span = walk.settled - walk.pivot.rank
     cdef bint scanned = scanning(walk)
     if not scanned:
-        walk.debt = max(walk.debt + pace.hop_cost + count - (walk.settled - walk.frontier), 0.0)
+        gain = (walk.settled - walk.frontier) - pace.hop_cost - count
+        walk.debt, walk.backoff = max(walk.debt - gain, 0.0), max(walk.backoff - max(gain, 0.0), 0.0)
     walk.frontier = walk.settled
     if count == 0:  # the pivot's lists had closed before the frontier
-        walk.pivot = walk.anchor
         if walk.anchor.rank == NO_RANK:
-            walk.pivot.rank, walk.scan_to = walk.frontier, walk.frontier + 1
+            start_scan(walk, walk.frontier + 1)
+        else:
+            walk.pivot, walk.anchor.rank = walk.anchor, NO_RANK
         return
-    if walk.debt > 6 * pace.hop_cost + pace.enough:
-        walk.debt = 0
-        walk.scan_to = walk.frontier + (walk.frontier - origin) // 2 + <uint32_t>pace.enough
-    if scanning(walk):
-        return
+    if scanned:  # no ball was tried, so there is no telling how long one stays open: take the nearest
+        chosen = pace.loops.choose(ranks, distances, count, 0, distances[count - 1], 1e12, 1)
+    else:
+        chosen = pace.loops.choose(ranks, distances, count, reach, walk.radius, span, pace.power)
+    if not scanned or distances[chosen] <= walk.pivot.distance:
+        walk.pivot.rank, walk.pivot.distance = ranks[chosen], distances[chosen]
     walk.anchor.rank, walk.anchor.distance = ranks[count - 1], distances[count - 1]
-    if scanned:  # no ball was tried, so prefer the nearest
-        walk.radius, span = distances[count - 1] + reach, count
-    chosen = pace.loops.choose(ranks, distances, count, reach, walk.radius, span, pace.power) if reach < INFINITY else count - 1
-    walk.pivot.rank, walk.pivot.distance = ranks[chosen], distances[chosen]
+    if walk.debt > PATIENCE * pace.hop_cost + pace.enough:
+        walk.debt, walk.backoff = 0, 2 * walk.backoff + walk.debt
+        start_scan(walk, <uint32_t>min(walk.frontier + walk.backoff, NO_RANK))

@@ -7,9 +7,9 @@ from libc.stdint cimport int64_t, uint32_t
 from ..metrics.points cimport Points, widen
 from .build cimport Builder
 from .entry cimport NO_RANK, key_of, prefetch
-from .growing cimport offer, radius_of
+from .growing cimport Slot, offer, radius_of
 from .hop cimport (
-    MOST_LANES, Pace, Pivot, Walk, move_on, pace_for, prefetch_entries, scanning, select_entries, select_run, start_walk
+    MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan, start_walk
 )
 from .lane cimport Lane, reserve
 
@@ -36,6 +36,7 @@ cdef class HopBuilder(Builder):
         cdef Job jobs[MOST_LANES]
         cdef Job* busy[MOST_LANES]
         cdef Py_ssize_t t, active = 0, started = 0, rounds = 0, width = min(count, self.pace.lanes)
+        cdef const Slot* slot
         cdef Lane* lanes = self.crews.lanes(thread, width)
         cdef int64_t* scratch = <int64_t*>self.crews.scratch(thread, self.pace.room * sizeof(int64_t))
         for t in range(width):
@@ -49,7 +50,8 @@ cdef class HopBuilder(Builder):
                 started += 1
             for t in range(active):
                 if not scanning(&busy[t].walk):
-                    prefetch_entries(self.lists.slots[busy[t].walk.pivot.rank].end, self.alpha)
+                    slot = self.lists.slots + busy[t].walk.pivot.rank
+                    locate(&self.pace, &busy[t].walk, slot.end - slot.length + 1, slot.end, stop)
             for t in range(active):
                 self.select(busy[t], stop)
             for t in reversed(range(active)):
@@ -77,9 +79,9 @@ cdef class HopBuilder(Builder):
         job.rank = rank
         start_walk(&job.walk, middle - 1 if middle else rank, control)
         if not middle:
-            job.walk.scan_to = stop
+            start_scan(&job.walk, stop)
         elif control.rank == rank:
-            job.walk.scan_to = max(rank + self.warm_up, middle + self.warm_up // 4)
+            start_scan(&job.walk, max(rank + self.warm_up, middle + self.warm_up // 4))
         prefetch(self.lists.slots + control.rank)
         prefetch(self.lists.slots[rank].end)
         self.points.aim(job.lane.probe, self.points, rank)
@@ -92,9 +94,7 @@ cdef class HopBuilder(Builder):
             return
         walk.radius = widen(self.points, walk.pivot.distance + radius_of(self.lists, job.rank))
         cdef int64_t key = key_of(walk.radius)
-        select_entries(
-            &self.pace, walk, self.points, self.lists.slots[walk.pivot.rank].end, key, key, job.lane.found.ranks
-        )
+        select_entries(&self.pace, walk, self.points, key, key, job.lane.found.ranks)
         job.lane.hops += 1
 
     cdef inline int evaluate(self, Job* job, uint32_t stop, int64_t* scratch) except -1 nogil:
@@ -111,6 +111,6 @@ cdef class HopBuilder(Builder):
                 if walk.settled != NO_RANK:  # its lists closed at the very last rank, which has none to stall on
                     self.control[job.rank], self.control_distance[job.rank] = stop - 1, distances[walk.count - 1]
             return False
-        move_on(&self.pace, walk, ranks, distances, radius_of(self.lists, job.rank), job.rank)
+        move_on(&self.pace, walk, ranks, distances, radius_of(self.lists, job.rank))
         prefetch(self.lists.slots + walk.pivot.rank)
         return radius_of(self.lists, job.rank) > 0

@@ -6,47 +6,49 @@ then walks again, with the bound as its reach, from the first hop that covered l
 alone. For k well above α the descent sees too few points, so the bound is guessed, and grown until k points are in it.
 """
 
-import os
-
 from libc.math cimport INFINITY, pow, sqrt
 from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memcpy
 
 from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points, widen
 from .crews cimport Crews
-from .entry cimport PADDING, TOP_KEY, key_of, prefetch, radius_key_in
+from .entry cimport NO_RANK, PADDING, floor_of, key_of, prefetch, radius_key_in
 from .hop cimport (
-    MOST_LANES, Pace, Pivot, Walk, move_on, pace_for, prefetch_entries, scanning, select_entries, select_run, start_walk
+    MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan, start_walk
 )
-from .lane cimport Found, Lane, collect, reserve, tighten
-from .lists cimport Lists, end_of_entries
+from .lane cimport LANDMARKS, Found, Lane, collect, lower_bound, reserve, tighten
+from .lists cimport Lists, end_of_entries, first_entry
 from .loops cimport current_loops
 from .searcher cimport Searcher
 
 cdef enum:
     LONGEST_TRAIL = 40
+    REMEMBERED = 48  # of the descent's last points, which the second walk need not evaluate again
     GUESSES = 3
 
-cdef double SHORT_REACH = float(os.environ.get("GAMMA", 0.4))  # of the descent, as a share of the distance to the pivot
-cdef double MARGIN = float(os.environ.get("MARGIN", 1.5))
-cdef double FIRST = float(os.environ.get("FIRST", 32))
-cdef double NEXT = float(os.environ.get("NEXT", 1))
+cdef double SHORT_REACH = 0.4  # of the descent, as a share of the distance to the pivot
+cdef double MARGIN = 1.5       # a guessed ball should hold this many times k points
 
 
 cdef struct Step:
-    # A hop of the descent. It missed nothing whose distance from the pivot has a key of at most `covered`.
+    # A hop of the descent. It missed nothing within a reach that gives a radius of at most `covered` around the pivot.
     uint32_t pivot, frontier
-    double distance
-    int64_t covered
+    double distance, covered
 
 
 cdef struct Job:
     Lane* lane
     Walk walk
+    double reach      # of this hop
     double guess      # the reach of the second walk, where that is below the collector's bound
     double certified  # the reach of the last second walk
+    double skipped    # no landmark that was left out is nearer
     int guesses, steps
+    int recalled, remembered
     Step trail[LONGEST_TRAIL]
+    uint32_t known_ranks[REMEMBERED + PADDING]
+    double known_distances[REMEMBERED + PADDING]
 
 
 cdef class HopSearch(Searcher):
@@ -56,51 +58,68 @@ cdef class HopSearch(Searcher):
     def __init__(self, Points points, Lists lists):
         self.points, self.lists = points, lists
         self.pace = pace_for(points, lists.alpha, lists.dimension)
+        self.pace.room += REMEMBERED
         self.width = self.pace.lanes
+        self.likes_nearby = points.size >= 10_000 and points.cost < 100
 
     cdef int search(
         self, Lane* lanes, Py_ssize_t count, Points queries, Crews crews, int thread, Watch watch
     ) except -1 nogil:
         cdef Job jobs[MOST_LANES]
         cdef Job* busy[MOST_LANES]
+        cdef Job* job
         cdef Pace pace = self.pace
         cdef Py_ssize_t t, active = 0
         cdef bint descending = lanes[0].found.k < self.points.size
         pace.loops = current_loops()
-        if self.points.size == 0:
-            return 0
-        for t in range(count):
-            jobs[t].lane, busy[active] = lanes + t, jobs + t
-            jobs[t].guess, jobs[t].certified, jobs[t].guesses, jobs[t].steps = INFINITY, -1, 0, 0
-            active += self.scan_first(&pace, jobs + t, descending)
+        for t in range(count if self.points.size else 0):
+            job = busy[active] = jobs + t
+            job.lane, job.guess, job.certified, job.skipped = lanes + t, INFINITY, -1, INFINITY
+            job.guesses = job.steps = job.recalled = job.remembered = 0
+            if job.lane.start != NULL and (descending or job.lane.found.bound < job.lane.start.others):
+                active += self.skip_landmarks(&pace, job)
+            else:
+                active += self.scan_landmarks(&pace, job, descending)
         self.walk(&pace, busy, active, descending, watch)
         while descending:
             active = 0
             for t in range(count):
-                if self.plan_second_walk(&pace, jobs + t):
-                    busy[active] = jobs + t
-                    active += 1
+                busy[active] = jobs + t
+                active += self.plan_second_walk(&pace, jobs + t)
             if not active:
                 break
             self.walk(&pace, busy, active, False, watch)
         return 0
 
-    cdef inline int scan_first(self, const Pace* pace, Job* job, bint descending) except -1 nogil:
-        """Evaluate the first few ranks, for a pivot to start from."""
-        cdef Walk* walk = &job.walk
-        cdef Found* found = &job.lane.found
-        walk.frontier = walk.pivot.rank = 0
-        walk.debt, walk.scan_to = 0, <uint32_t>min(max(pace.hop_cost, 2.0), FIRST) - 1
-        reserve(found, pace.room)
-        select_run(walk, 0, self.points.size - 1, found.ranks)
+    cdef inline int scan_landmarks(self, const Pace* pace, Job* job, bint descending) except -1 nogil:
+        """Evaluate the first few ranks, for a pivot to start from. Return whether there are more."""
+        start_walk(&job.walk, 0, Pivot(0, 0))
+        start_scan(&job.walk, <uint32_t>min(max(pace.hop_cost, 2.0), LANDMARKS) - 1)
+        job.lane.found.size, job.reach = 0, 0
+        reserve(&job.lane.found, pace.room)
+        select_run(&job.walk, 0, self.points.size - 1, job.lane.found.ranks)
         return self.evaluate(pace, job, descending)
+
+    cdef inline int skip_landmarks(self, const Pace* pace, Job* job) except -1 nogil:
+        """Start from the nearest landmark, and leave the others out unless the bound turns out to reach them."""
+        cdef Found* found = &job.lane.found
+        cdef Pivot nearest = Pivot(job.lane.start.cell >> 8, job.lane.start.nearest)
+        start_walk(&job.walk, LANDMARKS - 1, nearest)
+        job.skipped = job.lane.start.others
+        reserve(found, pace.room)
+        found.ranks[0], found.distances[0] = nearest.rank, nearest.distance
+        collect(pace.loops, found, 1, found.bound)
+        return True
 
     cdef int walk(self, const Pace* pace, Job** busy, Py_ssize_t active, bint descending, Watch watch) except -1 nogil:
         """Take these walks to the last rank, one stage of one hop each in turn."""
         cdef Py_ssize_t t, rounds = 0
+        cdef Walk* walk
         while active:
             for t in range(active):
-                prefetch_entries(end_of_entries(self.lists, busy[t].walk.pivot.rank), self.lists.alpha)
+                walk = &busy[t].walk
+                walk.end = end_of_entries(self.lists, walk.pivot.rank)
+                locate(pace, walk, first_entry(self.lists, walk.pivot.rank), walk.end, self.points.size)
             for t in range(active):
                 self.select(pace, busy[t], descending)
             for t in reversed(range(active)):
@@ -119,16 +138,17 @@ cdef class HopSearch(Searcher):
         if scanning(walk):
             select_run(walk, walk.frontier + 1, self.points.size - 1, found.ranks + found.size)
             return 0
-        cdef const int64_t* end = end_of_entries(self.lists, walk.pivot.rank)
-        walk.radius = widen(self.points, walk.pivot.distance + reach_of(job, descending))
-        cdef int64_t closing = key_of(walk.radius), within = closing, covered = closing, last, back
+        job.reach = min(found.bound, SHORT_REACH * walk.pivot.distance if descending else job.guess)
+        walk.radius = widen(self.points, walk.pivot.distance + job.reach)
+        cdef int64_t closing = key_of(walk.radius), within = closing, last, back
         if descending:
-            last = radius_key_in((end - 1)[0])
+            job.trail[job.steps] = Step(walk.pivot.rank, walk.frontier, walk.pivot.distance, walk.radius)
+            last = radius_key_in((walk.end - 1)[0])
             if last > closing:  # the last hop: take the pivot's whole last list, and earlier ones for a larger k
-                covered, back = last - 1, min(max(found.k - self.lists.alpha, 0) + 1, <Py_ssize_t>PADDING)
-                within = max(last, radius_key_in((end - back)[0]))
-            job.trail[job.steps] = Step(walk.pivot.rank, walk.frontier, walk.pivot.distance, covered)
-        select_entries(pace, walk, self.points, end, closing, within, found.ranks + found.size)
+                back = min(max(found.k - self.lists.alpha, 0) + 1, <Py_ssize_t>PADDING)
+                within = max(last, radius_key_in((walk.end - back)[0]))
+                job.trail[job.steps].covered = max(walk.radius, floor_of(last - 1))
+        select_entries(pace, walk, self.points, closing, within, found.ranks + found.size)
         job.steps += descending and walk.settled != walk.frontier
         job.lane.hops += 1
         return 0
@@ -139,37 +159,56 @@ cdef class HopSearch(Searcher):
         cdef Found* found = &job.lane.found
         cdef uint32_t* ranks = found.ranks + found.size
         cdef double* distances = found.distances + found.size
+        cdef Py_ssize_t first = job.recalled, fresh = walk.count
         cdef bint goes_on = walk.settled < self.points.size - 1
-        self.points.distances(job.lane.probe, ranks, walk.count, distances)
-        job.lane.distance_calls += walk.count
+        if first < job.remembered:
+            recall_to(job, walk.settled)
+            fresh = pace.loops.without(ranks, fresh, job.known_ranks + first, job.recalled - first)
+        self.points.distances(job.lane.probe, ranks, fresh, distances)
+        job.lane.distance_calls += fresh
+        walk.count = fresh + job.recalled - first
+        while first < job.recalled:
+            memcpy(ranks + fresh, job.known_ranks + first, PADDING * sizeof(uint32_t))
+            memcpy(distances + fresh, job.known_distances + first, PADDING * sizeof(double))
+            first, fresh = first + PADDING, fresh + PADDING
         if goes_on:
-            if descending and scanning(walk):
-                walk.pivot.distance = 0
-            move_on(pace, walk, ranks, distances, reach_of(job, descending) * (NEXT if descending else 1), 0)
+            # The descent's reach shrinks with the distance to the next pivot.
+            move_on(pace, walk, ranks, distances, 0.4 * job.reach if descending else job.reach)
             prefetch(self.lists.ends + walk.pivot.rank)
         collect(pace.loops, found, walk.count, min(found.bound, job.guess))
-        if descending and job.steps == LONGEST_TRAIL:  # give up, and leave the rest to the second walk
+        if not descending:
+            if walk.debt > 2 * pace.hop_cost and found.k < found.size < 2 * found.k:  # a loose bound may be the cause
+                tighten(pace.loops, found)
+        elif job.steps == LONGEST_TRAIL:  # give up, and leave the rest to the second walk
             job.trail[job.steps - 1].covered = -1
             return False
         return goes_on
 
-    cdef inline bint plan_second_walk(self, const Pace* pace, Job* job) noexcept nogil:
+    cdef inline int plan_second_walk(self, const Pace* pace, Job* job) except -1 nogil:
         """Go back to the first hop that covered too little. Return False if the answer is complete."""
         cdef Found* found = &job.lane.found
         cdef Step* step
         cdef Py_ssize_t t
         while found.bound > job.certified:
-            tighten(pace.loops, found)
+            lower_bound(pace.loops, found)
             if found.bound <= job.certified:
                 break
             self.guess_again(pace, job)
             job.certified = min(found.bound, job.guess)
+            if job.skipped <= job.certified and job.skipped < INFINITY:
+                job.recalled = 0
+                return self.scan_landmarks(pace, job, False)
             for t in range(job.steps):
                 step = job.trail + t
-                if step.covered < key_of(widen(self.points, step.distance + job.certified)):
+                if step.covered < widen(self.points, step.distance + job.certified):
+                    if job.remembered == 0:
+                        remember(job)
+                    job.recalled = 0
+                    recall_to(job, step.frontier)
                     start_walk(&job.walk, step.frontier, Pivot(step.pivot, step.distance))
                     found.size = pace.loops.keep(found.ranks, found.distances, found.size, found.bound, step.frontier)
                     return True
+            found.size = pace.loops.keep(found.ranks, found.distances, found.size, found.bound, NO_RANK)
         return False
 
     cdef inline void guess_again(self, const Pace* pace, Job* job) noexcept nogil:
@@ -186,5 +225,16 @@ cdef class HopSearch(Searcher):
             job.guess *= pow(max((found.k + 2 * sqrt(found.k)) / found.size, 1.2), root)
 
 
-cdef inline double reach_of(const Job* job, bint descending) noexcept nogil:
-    return min(job.lane.found.bound, SHORT_REACH * job.walk.pivot.distance if descending else job.guess)
+cdef inline void remember(Job* job) noexcept nogil:
+    """Set the descent's last points aside. It found them in rank order."""
+    cdef Found* found = &job.lane.found
+    job.remembered = min(found.size, <Py_ssize_t>REMEMBERED)
+    memcpy(job.known_ranks, found.ranks + found.size - job.remembered, REMEMBERED * sizeof(uint32_t))
+    memcpy(job.known_distances, found.distances + found.size - job.remembered, REMEMBERED * sizeof(double))
+
+
+cdef inline void recall_to(Job* job, uint32_t rank) noexcept nogil:
+    cdef int t, recalled = 0
+    for t in range(REMEMBERED):  # counting them all is quicker than a loop that stops
+        recalled += (t < job.remembered) & (job.known_ranks[t] <= rank)
+    job.recalled = recalled

@@ -7,6 +7,9 @@ from .._runtime.heap cimport resized
 from .entry cimport NO_RANK, PADDING, assume
 from .loops cimport Loops
 
+cdef enum:
+    LANDMARKS = 16
+
 
 cdef struct Found:
     # The one collector: the k nearest within a bound. A range query has no k to speak of, and a count keeps nothing.
@@ -21,9 +24,16 @@ cdef struct Found:
     int64_t tally
 
 
+cdef struct Start:
+    # What is known of a query from the first LANDMARKS ranks, once its batch has been sorted by them.
+    uint32_t cell              # its three nearest landmarks
+    double nearest, others     # the distance to the first of those, and a lower bound for all other landmarks
+
+
 cdef struct Lane:
     void* probe
     Py_ssize_t item            # the query's position in its `Points`
+    const Start* start         # NULL unless the batch was sorted
     Found found
     int64_t distance_calls, hops
 
@@ -43,10 +53,16 @@ cdef inline int reserve(Found* found, Py_ssize_t extra) except -1 nogil:
     return 0
 
 
-cdef inline void tighten(const Loops* loops, Found* found) noexcept nogil:
+cdef inline void lower_bound(const Loops* loops, Found* found) noexcept nogil:
     # Lower the bound to the k-th distance. The margin keeps inner distances that may be reported as equal to it.
     if found.size >= found.k:
         found.bound = min(found.bound, loops.kth(found.distances, found.size, found.k) * (1 + 1e-14))
+
+
+cdef inline void tighten(const Loops* loops, Found* found) noexcept nogil:
+    # Lower the bound, and drop the points beyond it.
+    if found.size >= found.k:
+        lower_bound(loops, found)
         found.size = loops.keep(found.ranks, found.distances, found.size, found.bound, NO_RANK)
         found.crowded = 2 * found.size + 32
 

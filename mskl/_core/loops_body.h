@@ -21,14 +21,14 @@ TARGET ALWAYS_INLINE int64_t NAME(largest)(INTS v) {
 #endif
 }
 
-/* Read the entries that end at `end` from just past the frontier, and write the ranks whose distance has a key of at
- * most `within`. Stop with the first entry whose radius has a key of at most `closing`: later points that near need
+/* Find the frontier in the entries that end at `end`, starting from `at`, which is after their sentinel.
+ * From there write the ranks whose distance has a key of at most `within`. Stop with the first entry whose radius has a key of at most `closing`: later points that near need
  * not be entries. `settled` gets the last rank written, or NO_RANK if the entries ran out, or the frontier itself if
  * they had closed before it. At most `enough` + PADDING ranks are written. */
-TARGET static ptrdiff_t NAME(select)(const int64_t *end, uint32_t frontier, int64_t closing, int64_t within,
-                                     ptrdiff_t enough, uint32_t *ranks, uint32_t *settled) {
+TARGET static ptrdiff_t NAME(select)(const int64_t *at, const int64_t *end, uint32_t frontier, int64_t closing,
+                                     int64_t within, ptrdiff_t enough, uint32_t *ranks, uint32_t *settled) {
     const INTS unsettled = SPLAT(((int64_t)frontier + 1) << 32);
-    const int64_t *at = end;
+    while (at < end && rank_in(at[-1]) <= frontier) at += end - at < LANES ? end - at : LANES;
     unsigned behind;
     do {
         at -= 2 * LANES;
@@ -141,6 +141,23 @@ TARGET static ptrdiff_t NAME(keep)(uint32_t *ranks, double *distances, ptrdiff_t
     return kept;
 }
 
+/* Drop the ranks that are among the `known` ones, and return how many are left. */
+TARGET static ptrdiff_t NAME(without)(uint32_t *ranks, ptrdiff_t count, const uint32_t *known, ptrdiff_t known_count) {
+    ptrdiff_t kept = 0;
+    for (ptrdiff_t t = 0; t < count; t += 2 * LANES) {
+        const INTS rank[2] = {WIDEN(ranks + t), WIDEN(ranks + t + LANES)};
+        INTS differs[2] = {SPLAT(1), SPLAT(1)};
+        for (ptrdiff_t j = 0; j < known_count; j++)
+            for (int v = 0; v < 2; v++) differs[v] &= rank[v] != SPLAT(known[j]);
+        for (int v = 0; v < 2; v++) {
+            const unsigned mask = ABOVE(differs[v], SPLAT(0)) & FIRST(count - t, 2 * LANES) >> v * LANES;
+            NARROW(ranks + kept, PACK(rank[v], mask));
+            kept += COUNT(mask);
+        }
+    }
+    return kept;
+}
+
 /* The k-th smallest distance, of at least k, by bisection on its bits. */
 TARGET static double NAME(kth)(double *distances, ptrdiff_t count, ptrdiff_t k) {
     const int64_t infinity = bits_of(INFINITY);
@@ -175,7 +192,23 @@ TARGET static void NAME(order)(double *keys, uint32_t *rows, ptrdiff_t count, ui
     }
 }
 
-static const Loops NAME(loops) = {NAME(select), NAME(choose), NAME(admit), NAME(keep), NAME(kth), NAME(order)};
+/* The positions of the three least of 16 distances, a hexadecimal digit each. Near ties may come in either order. */
+TARGET static uint32_t NAME(three_least)(const double *distances) {
+    INTS tagged[16 / LANES];
+    for (int t = 0; t < 16; t += LANES) tagged[t / LANES] = (AT(distances + t) & ~15) | (LANE_NUMBERS + t);
+    uint32_t digits = 0;
+    for (int round = 0; round < 3; round++) {
+        INTS least = tagged[0];
+        for (int v = 1; v < 16 / LANES; v++) least = MIN(least, tagged[v]);
+        const int64_t found = -NAME(largest)(-least);
+        for (int v = 0; v < 16 / LANES; v++) tagged[v] = MAX(tagged[v], (tagged[v] == found) & bits_of(INFINITY));
+        digits = digits << 4 | (found & 15);
+    }
+    return digits;
+}
+
+static const Loops NAME(loops) = {NAME(select), NAME(choose), NAME(admit), NAME(keep),
+                                  NAME(without), NAME(kth), NAME(order), NAME(three_least)};
 
 #undef NAME
 #undef TARGET

@@ -49,7 +49,7 @@ def sample_dimension(points: Points) -> tuple[float, int]:
 
 def choose_alpha(dimension: float) -> int:
     """Longer lists make fewer hops, at more memory and a slower build. Multiples of 8 fill the vectors."""
-    return 8 if dimension < 2.5 else 16 if dimension < 4 else 24 if dimension < 5.5 else 32
+    return 14 if dimension < 2.2 else 16 if dimension < 4 else 24 if dimension < 5.5 else 32
 
 
 def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) -> Plan:

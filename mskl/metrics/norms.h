@@ -45,7 +45,8 @@ static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t 
 }
 
 /* Each block below defines a vector of LANES doubles and its operations. `n` is the number of lanes to touch: it may
- * exceed LANES or be below 1, and the lanes past it read as 0. */
+ * exceed LANES or be below 1, and the lanes past it read as 0. TWO_COLUMNS reads columns c and c + 1 of the
+ * rows that HOLD_ROWS has put in `held`. */
 
 #define NAME(name) name##_portable
 #define TARGET
@@ -54,9 +55,9 @@ static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t 
 #define SPLAT(x) (x)
 #define LOAD(cells, single, at, n) ((n) > 0 ? cell_at(cells, single, at) : 0.0)
 #define STORE(to, v, n) (*(to) = (v))
-#define INDEX ptrdiff_t
-#define ROW_STARTS(rows, width, n) (*(rows) * (width))
-#define GATHER(cells, single, starts, c) cell_at(cells, single, (starts) + (c))
+#define HOLD_ROWS(held, rows, n) (*(held) = *(rows))
+#define TWO_COLUMNS(left, right, c) (left = cell_at(cells, single, *held * width + (c)), \
+                                     right = cell_at(cells, single, *held * width + (c) + (width > 1)))
 #define ABS(v) fabs(v)
 #define LARGER(a, b) ((a) > (b) ? (a) : (b))
 #define ROOT(v) sqrt(v)
@@ -65,6 +66,15 @@ static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t 
 
 #ifdef MSKL_X86
 #include <immintrin.h>
+
+/* Plain loads and shuffles: on many processors microcode has made gather instructions several times slower. */
+ALWAYS_INLINE __m128d two_cells(const void *cells, int single, ptrdiff_t width, ptrdiff_t at) {
+    if (width == 1) return _mm_set_sd(cell_at(cells, single, at));
+    if (single) return _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadl_epi64((const __m128i *)((const float *)cells + at))));
+    return _mm_loadu_pd((const double *)cells + at);
+}
+#define ONE_ROW(lane, c) two_cells(cells, single, width, held[lane] * width + (c))
+#define TWO_ROWS(lane, c) _mm256_set_m128d(ONE_ROW((lane) + 2, c), ONE_ROW(lane, c))
 
 #define FIRST_OF_4(n) _mm_cmpgt_epi32(_mm_set1_epi32((n) < 4 ? (int)(n) : 4), _mm_setr_epi32(0, 1, 2, 3))
 #define NAME(name) name##_avx2
@@ -78,13 +88,10 @@ static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t 
      : (n) >= 4 ? _mm256_loadu_pd((const double *)(cells) + (at))                                                     \
                 : _mm256_maskload_pd((const double *)(cells) + (at), _mm256_cvtepi32_epi64(FIRST_OF_4(n))))
 #define STORE(to, v, n) _mm256_maskstore_pd(to, _mm256_cvtepi32_epi64(FIRST_OF_4(n)), v)
-#define INDEX __m256i
-#define ROW_STARTS(rows, width, n)                                                                                    \
-    _mm256_mul_epu32(_mm256_cvtepu32_epi64(_mm_maskload_epi32((const int *)(rows), FIRST_OF_4(n))),                   \
-                     _mm256_set1_epi64x(width))
-#define GATHER(cells, single, starts, c)                                                                              \
-    ((single) ? _mm256_cvtps_pd(_mm256_i64gather_ps((const float *)(cells) + (c), starts, 4))                         \
-              : _mm256_i64gather_pd((const double *)(cells) + (c), starts, 8))
+#define HOLD_ROWS(held, rows, n) \
+    _mm_storeu_si128((__m128i *)(held), _mm_maskload_epi32((const int *)(rows), FIRST_OF_4(n)))
+#define TWO_COLUMNS(left, right, c) (left = _mm256_unpacklo_pd(TWO_ROWS(0, c), TWO_ROWS(1, c)), \
+                                     right = _mm256_unpackhi_pd(TWO_ROWS(0, c), TWO_ROWS(1, c)))
 #define ABS(v) _mm256_andnot_pd(SPLAT(-0.0), v)
 #define LARGER(a, b) _mm256_max_pd(a, b)
 #define ROOT(v) _mm256_sqrt_pd(v)
@@ -106,12 +113,10 @@ static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t 
      : (n) >= 8 ? _mm512_loadu_pd((const double *)(cells) + (at))                                                     \
                 : _mm512_maskz_loadu_pd(FIRST_OF_8(n), (const double *)(cells) + (at)))
 #define STORE(to, v, n) _mm512_mask_storeu_pd(to, FIRST_OF_8(n), v)
-#define INDEX __m512i
-#define ROW_STARTS(rows, width, n)                                                                                    \
-    _mm512_mul_epu32(_mm512_cvtepu32_epi64(_mm256_maskz_loadu_epi32(FIRST_OF_8(n), rows)), _mm512_set1_epi64(width))
-#define GATHER(cells, single, starts, c)                                                                              \
-    ((single) ? _mm512_cvtps_pd(_mm512_i64gather_ps(starts, (const float *)(cells) + (c), 4))                         \
-              : _mm512_i64gather_pd(starts, (const double *)(cells) + (c), 8))
+#define HOLD_ROWS(held, rows, n) _mm256_storeu_si256((__m256i *)(held), _mm256_maskz_loadu_epi32(FIRST_OF_8(n), rows))
+#define FOUR_ROWS(lane, c) _mm512_insertf64x4(_mm512_castpd256_pd512(TWO_ROWS(lane, c)), TWO_ROWS((lane) + 4, c), 1)
+#define TWO_COLUMNS(left, right, c) (left = _mm512_unpacklo_pd(FOUR_ROWS(0, c), FOUR_ROWS(1, c)), \
+                                     right = _mm512_unpackhi_pd(FOUR_ROWS(0, c), FOUR_ROWS(1, c)))
 #define ABS(v) _mm512_abs_pd(v)
 #define LARGER(a, b) _mm512_max_pd(a, b)
 #define ROOT(v) _mm512_sqrt_pd(v)
@@ -127,8 +132,8 @@ static const NormLoop *const NORM_LOOPS[] = {loops_portable};
 
 /* The position of a matrix's loop in each instruction set's table. */
 static inline int norm_loop_for(const Matrix *m) {
-    const int shape = m->width == 2 ? 0 : m->width == 3 ? 1 : m->width < 8 ? 2 : 3;
-    return (m->norm * 2 + m->single) * 4 + shape;
+    const int shape = m->width < 4 ? m->width - 1 : m->width < 8 ? 3 : 4;
+    return (m->norm * 2 + m->single) * 5 + shape;
 }
 
 #endif

@@ -9,12 +9,18 @@ TARGET ALWAYS_INLINE void NAME(narrow)(const Matrix *m, const double *query, con
     const void *cells = m->cells;
     int unsafe = 0;
     for (ptrdiff_t t = 0; t < count; t += LANES) {
-        const INDEX starts = ROW_STARTS(rows + t, width, count - t);
-        VECTOR gap = GATHER(cells, single, starts, 0) - SPLAT(query[0]);
-        VECTOR total = TERM(norm, gap);
-        for (ptrdiff_t c = 1; c < width; c++) {
-            gap = GATHER(cells, single, starts, c) - SPLAT(query[c]);
-            total = JOIN(norm, total, TERM(norm, gap));
+        uint32_t held[LANES];
+        HOLD_ROWS(held, rows + t, count - t);
+        __asm__("" : "+m"(held)); /* reading them back is cheaper than extracting each lane */
+        VECTOR left, right;
+        TWO_COLUMNS(left, right, 0);
+        VECTOR total = TERM(norm, left - SPLAT(query[0]));
+        if (width > 1) total = JOIN(norm, total, TERM(norm, right - SPLAT(query[1])));
+        for (ptrdiff_t c = 2; c < width; c += 2) {
+            const ptrdiff_t first = c + 1 < width ? c : c - 1; /* an odd last column is read with the one before */
+            TWO_COLUMNS(left, right, first);
+            if (first == c) total = JOIN(norm, total, TERM(norm, left - SPLAT(query[c])));
+            total = JOIN(norm, total, TERM(norm, right - SPLAT(query[first + 1])));
         }
         if (norm == NORM_L2) {
             total = ROOT(total);
@@ -69,11 +75,12 @@ TARGET ALWAYS_INLINE void NAME(wide)(const Matrix *m, const double *query, const
         NAME(body)(m, query, rows, count, out, norm, single, width);                                                  \
     }
 #define SHAPES(name, norm, single)                                                                                    \
+    LOOP(name##_1, narrow, norm, single, 1) \
     LOOP(name##_2, narrow, norm, single, 2)                                                                           \
     LOOP(name##_3, narrow, norm, single, 3)                                                                           \
     LOOP(name##_narrow, narrow, norm, single, m->width)                                                               \
     LOOP(name##_wide, wide, norm, single, m->width)
-#define LISTED(name) NAME(name##_2), NAME(name##_3), NAME(name##_narrow), NAME(name##_wide)
+#define LISTED(name) NAME(name##_1), NAME(name##_2), NAME(name##_3), NAME(name##_narrow), NAME(name##_wide)
 
 SHAPES(l1_double, NORM_L1, 0)
 SHAPES(l1_single, NORM_L1, 1)
@@ -92,9 +99,8 @@ static const NormLoop NAME(loops)[] = {LISTED(l1_double), LISTED(l1_single),  LI
 #undef SPLAT
 #undef LOAD
 #undef STORE
-#undef INDEX
-#undef ROW_STARTS
-#undef GATHER
+#undef HOLD_ROWS
+#undef TWO_COLUMNS
 #undef ABS
 #undef LARGER
 #undef ROOT

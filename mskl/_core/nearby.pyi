@@ -1,0 +1,1 @@
+# Nothing in this module can be called from Python.
