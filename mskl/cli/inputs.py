@@ -146,6 +146,9 @@ def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]
     notes = functools.partial(note, args)
     request = Request(args.queries, kind_of(data.metric), like=data, prefix="--query-", on_note=notes, **options)
     queries = read_points(request)
+    if data.positions and queries.positions and len(data.positions) != len(queries.positions):
+        found, needed = len(queries.positions), len(data.positions)
+        raise request.error(f"its points have {found} columns, but the data's have {needed}: give --query-columns")
     if data.ids is not None and queries.ids is None:
         request.note("queries are numbered from 0: --query-id gives the column that names them")
     return queries

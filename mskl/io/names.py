@@ -15,6 +15,7 @@ LABELS = {
     "hash",
     "node",
     "source",
+    "from",
     "target",
     "name",
     "names",

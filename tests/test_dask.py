@@ -1,0 +1,130 @@
+"""A distributed index answers as one index does. The workers are threads of this process, talking over loopback."""
+
+import dask
+import dask.array
+import dask.bag
+import dask.dataframe
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from distributed import Client, LocalCluster
+from scipy.spatial.distance import cdist
+
+from mskl import MetricSkipList
+from mskl.dask import DistributedIndex
+
+RNG = np.random.default_rng(0)
+GRID = RNG.integers(0, 12, (300, 2)).astype(float)  # full of ties and copies, across partitions too
+QUERIES = RNG.integers(-2, 14, (25, 2)).astype(float)
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set({"distributed.worker.profile.enabled": False}),
+        LocalCluster(n_workers=3, threads_per_worker=1, processes=False, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def assert_same(spread, whole, queries, k, r):
+    for found, expected in zip(spread.query(queries, k), whole.query(queries, k), strict=True):
+        np.testing.assert_array_equal(found, expected, strict=True)
+    options = {"return_distance": True, "sort_results": True}
+    for found, expected in zip(*(index.query_radius(queries, r, **options) for index in (spread, whole)), strict=True):
+        assert [each.tolist() for each in found] == [each.tolist() for each in expected]
+
+
+def test_answers_by_the_definition(client):
+    distances = cdist(QUERIES, GRID)
+    radii = RNG.integers(0, 4, len(QUERIES))
+    with DistributedIndex(GRID, partitions=10) as index:
+        assert len(index) == len(GRID)
+        assert np.array_equal(index.query(QUERIES, 40)[1], np.argsort(distances, axis=1, kind="stable")[:, :40])
+        inside = distances <= radii[:, None]
+        assert [rows.tolist() for rows in index.query_radius(QUERIES, radii)] == [
+            np.flatnonzero(row).tolist() for row in inside
+        ]
+        assert np.array_equal(index.query_radius(QUERIES, radii, count_only=True), inside.sum(axis=1))
+        assert index.query(QUERIES[:0], 3)[1].shape == (0, 3)
+        assert index.query_radius(QUERIES[:0], 1).shape == (0,)
+    with pytest.raises(ValueError, match="closed"):
+        index.query(QUERIES)
+
+
+@pytest.mark.parametrize(
+    "spread",
+    [
+        lambda: dask.array.from_array(GRID, chunks=((0, 1, 2, 0, 297), (1, 1))),
+        lambda: dask.dataframe.from_pandas(pd.DataFrame(GRID), npartitions=2),
+        lambda: dask.bag.from_sequence(GRID.tolist(), npartitions=2),
+        lambda: [dask.delayed(GRID[:7]), dask.delayed(list)(), dask.delayed(GRID[7:])],
+        lambda: pd.DataFrame(GRID, index=np.arange(300)[::-1]),
+    ],
+    ids=["array with empty and tiny chunks", "frame", "bag", "delayed", "pandas"],
+)
+def test_kinds_of_data(client, spread):
+    assert_same(DistributedIndex(spread(), client=client), MetricSkipList(GRID), QUERIES, 5, 2)
+
+
+WORDS = ["".join(RNG.choice(list("abc"), RNG.integers(1, 6))) for _ in range(60)]
+FLAGS = RNG.random((60, 8)) < 0.4
+
+
+@pytest.mark.parametrize(
+    ("metric", "data", "queries", "r"),
+    [
+        ("great_circle", GRID, QUERIES, 300),
+        ("levenshtein", WORDS, ["abz", "", "ccc"], 1),
+        ("jaccard", scipy.sparse.coo_array(FLAGS), FLAGS[:5], 0.5),
+        ("graph", nx.grid_2d_graph(5, 6), [(0, 0), (3, 3)], 2),
+        (lambda a, b: abs(a[1] - b[1]), [(len, 3), (len, 9), (max, 4), (min, 4), (abs, 0)], [(len, 5)], 1),
+    ],
+    ids=["great_circle", "levenshtein", "jaccard", "graph", "function on items that look like tasks"],
+)
+def test_metrics(client, metric, data, queries, r):
+    assert_same(DistributedIndex(data, metric), MetricSkipList(data, metric), queries, 4, r)
+
+
+@pytest.mark.parametrize("metric", ["seuclidean", "mahalanobis"])
+def test_partitions_share_what_the_metric_learns(client, metric):
+    data = np.sort(np.random.default_rng(1).normal(size=(200, 2)) * [1, 50], axis=0) + 1e6
+    data[:, 1] += 30 * np.sin(np.arange(200))
+    parts = [dask.delayed(part) for part in np.split(data, [1, 90])]
+    learned = {"V": data.var(axis=0, ddof=1)} if metric == "seuclidean" else {"VI": np.linalg.inv(np.cov(data.T))}
+    expected = cdist(data[::9] + 0.1, data, metric, **learned)
+    distances, rows = DistributedIndex(parts, metric).query(data[::9] + 0.1, 3)
+    assert np.array_equal(rows, np.argsort(expected, axis=1)[:, :3])
+    np.testing.assert_allclose(distances, np.sort(expected, axis=1)[:, :3], rtol=1e-8)
+
+
+def test_bad_input(client):
+    broken = GRID.copy()
+    broken[250, 1] = np.nan
+    with pytest.raises(ValueError, match="row 250 has nan"):
+        DistributedIndex(broken)
+    with pytest.raises(ValueError, match="one shape"):
+        DistributedIndex([dask.delayed(GRID), dask.delayed(GRID[:, :1])])
+    with pytest.raises(ValueError, match="precomputed"):
+        DistributedIndex(np.zeros((2, 2)), "precomputed")
+    index = DistributedIndex(GRID[:2])
+    with pytest.raises(ValueError, match="k = 3 is more than the 2 points"):
+        index.query(QUERIES, 3)
+    with pytest.raises(ValueError, match="2 coordinates"):
+        index.query([[1, 2, 3]])
+    assert DistributedIndex(GRID[:0]).query_radius(QUERIES, 1, count_only=True).tolist() == [0] * len(QUERIES)
+
+
+def test_a_lost_worker(client):
+    index = DistributedIndex(GRID, partitions=6)
+    holders = client.who_has(index._shards)
+    lost = holders[index._shards[0].key][0]
+    assert any(list(workers) == [lost] for workers in holders.values())
+    worker = next(worker for worker in client.cluster.workers.values() if worker.address == lost)
+    client.sync(worker.close)  # unlike retiring, this hands nothing over
+    assert_same(index, MetricSkipList(GRID), QUERIES, 5, 2)
+    assert lost not in client.nthreads()
