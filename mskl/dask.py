@@ -86,7 +86,7 @@ class DistributedIndex:
         if name in ("seuclidean", "mahalanobis") and params.get("V") is None and params.get("VI") is None and len(self):
             moments = functools.partial(_moments, full=name == "mahalanobis")
             params["V"] = _pooled_variance(self._client.gather(self._on_each(moments, parts, starts)))
-        options = {"alpha": alpha, "seed": seed, "algorithm": algorithm, "n_jobs": n_jobs}
+        options: dict[str, Any] = {"alpha": alpha, "seed": seed, "algorithm": algorithm, "n_jobs": n_jobs}
         build = functools.partial(_Shard, metric=metric, metric_params=params, **options)
         self._shards = self._on_each(build, parts, starts)
         self._client.gather(self._on_each(len, self._shards))  # waits, and raises what a build raised

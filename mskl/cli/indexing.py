@@ -94,7 +94,7 @@ def names_of(data: Data) -> dict[str, Any]:
 
 
 def _saved_data(index: MetricSkipList, metadata: dict[str, Any], request: Request) -> Data:
-    data = Data(None, metric=index.metric, **{name: metadata.get(name) for name in NAMES})
+    data = Data(None, metric=index.metric, **{name: metadata[name] for name in NAMES if name in metadata})
     for name, (kind, is_list) in NAMES.items():
         value = getattr(data, name)
         members = value if is_list and isinstance(value, list) else [value]
