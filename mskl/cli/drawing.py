@@ -19,7 +19,7 @@ from .metrics import kind_of
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 LANDMARKS = 24
-IN_LEGEND = 9
+IN_LEGEND = 7
 # Seven colors that color-blind readers can tell apart (Okabe and Ito), and five shapes: 35 ways to draw a cluster.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
 MARKERS = "os^Dv"
@@ -36,9 +36,11 @@ def check_picture(path: str) -> str:
 
 
 def draw_clusters(path: str, index: MetricSkipList, data: Data, labels: NDArray[Any], title: str) -> None:
-    figure = require("matplotlib.figure", "instrument").Figure(figsize=(9, 6), layout="constrained")
-    axes = figure.subplots()
     plane, names, aspect = _coordinates(index, data)
+    across, up = np.ptp(plane, axis=0)
+    height = 6 if aspect == "auto" or not across else float(np.clip(1.1 + 7.6 * aspect * up / across, 3.5, 8))
+    figure = require("matplotlib.figure", "instrument").Figure(figsize=(11, height), layout="constrained")
+    axes = figure.subplots()
     area = float(np.clip(20_000 / max(len(labels), 1), 0.6, 36))
     sizes = np.bincount(labels[labels >= 0])
     by_size = np.argsort(-sizes, kind="stable")
@@ -52,13 +54,13 @@ def draw_clusters(path: str, index: MetricSkipList, data: Data, labels: NDArray[
         axes.scatter(
             *plane[shown].T,
             s=area,
-            color="0.72" if style < 0 else COLORS[style % len(COLORS)],
+            color="0.6" if style < 0 else COLORS[style % len(COLORS)],
             marker="x" if style < 0 else MARKERS[style % len(MARKERS)],
-            linewidths=min(1, area / 10) if style < 0 else 0,
+            linewidths=min(1, area / 4) if style < 0 else 0,
             label=name and f"{name} ({shown.sum():,})",
             rasterized=len(labels) > 20_000,
         )
-    heading = f"the {IN_LEGEND} largest (rows)" if len(sizes) > IN_LEGEND else "(rows)"
+    heading = f"the {IN_LEGEND} largest" if len(sizes) > IN_LEGEND else None
     for handle in figure.legend(loc="outside right center", title=heading, frameon=False).legend_handles:
         handle.set(sizes=[36], linewidth=1)
     axes.set_title(title)
@@ -90,7 +92,7 @@ def _coordinates(index: MetricSkipList, data: Data) -> tuple[NDArray[Any], list[
             return matrix, names, "auto" if index.metric in ("seuclidean", "mahalanobis") else 1
     return (
         _scaled(points)[ranks],
-        [f"{nth} axis of a map of the {index.metric} distances" for nth in ("first", "second")],
+        [f"map of the {index.metric} distances, first axis", "second axis"],
         1,
     )
 
