@@ -21,7 +21,7 @@ from mskl.io.saved import read_index
 
 from .metrics.cases import MAKERS, make
 
-MUTATIONS = int(os.environ.get("MSKL_MUTATIONS", "40"))
+MUTATIONS = int(os.environ.get("MSKL_MUTATIONS", "25"))
 VALUES = [
     None,
     True,

@@ -68,6 +68,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except OSError as error:
         say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error.strerror or error}")
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _discard_output()
         return 1
     except (ValueError, TypeError, MemoryError, ImportError) as error:
         say(f"error: {str(error) or 'out of memory'}")

@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from .._runtime.memory import format_bytes
+from ..io.results import STANDARD_OUTPUT
 from ..io.saved import save_index
 from .indexing import add_index_options, names_of, open_index
 from .inputs import add_data_options
@@ -30,7 +31,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.output == "-":
+    if args.output in STANDARD_OUTPUT:
         raise ValueError("an index is not text: give -o the name of a file")
     index, data, _ = open_index(args)
     save_index(index, args.output, names_of(data))

@@ -78,11 +78,9 @@ def _coordinates(index: MetricSkipList, data: Data) -> tuple[NDArray[Any], list[
     if kind_of(index.metric) == "places":
         x, y, z = points.arrays()["matrix"][ranks].T
         plane = np.degrees([np.arctan2(y, x), np.arcsin(z.clip(-1, 1))]).T
-        return (
-            plane,
-            ["longitude (°)", "latitude (°)"],
-            1 / max(np.sqrt(1 - np.median(z) ** 2), 0.2) if np.ptp(z) < 1 else 1,
-        )
+        # In one region, a degree of longitude is drawn as short as it is there.
+        shrink = max(np.sqrt(1 - np.median(z) ** 2), 0.2) if np.ptp(z) < 1 else 1
+        return plane, ["longitude (°)", "latitude (°)"], 1 / shrink
     if index.metric in PLANE_METRICS:
         matrix = points.arrays()["matrix"][ranks] if data.items is None else np.asarray(data.items, float)
         names = data.columns if data.columns and len(data.columns) == matrix.shape[1] else ["x", "y"]
@@ -90,11 +88,7 @@ def _coordinates(index: MetricSkipList, data: Data) -> tuple[NDArray[Any], list[
             return np.column_stack([matrix, np.arange(len(matrix))]), [names[0], "row"], "auto"
         if matrix.shape[1] == 2:
             return matrix, names, "auto" if index.metric in ("seuclidean", "mahalanobis") else 1
-    return (
-        _scaled(points)[ranks],
-        [f"map of the {index.metric} distances, first axis", "second axis"],
-        1,
-    )
+    return _scaled(points)[ranks], [f"map of the {index.metric} distances, first axis", "second axis"], 1
 
 
 def _scaled(points: Points) -> NDArray[np.float64]:

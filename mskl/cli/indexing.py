@@ -44,7 +44,8 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
 
 def check_outputs(args: argparse.Namespace) -> None:
     """Before any work: the files to write have a place to go, and none of them is being read."""
-    check_format(args.output)
+    if args.command != "build":
+        check_format(args.output)
     inputs = [args.data, getattr(args, "queries", None), *(pair.partition("=@")[2] for pair in args.param)]
     if inputs.count("-") > 1:
         raise ValueError("only one file can be standard input")

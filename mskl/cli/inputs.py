@@ -3,6 +3,7 @@
 import argparse
 import csv
 import functools
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -80,7 +81,7 @@ def _destination(prefix: str, name: str) -> str:
 
 
 def _names(text: str) -> list[str]:
-    names = next(csv.reader([text], skipinitialspace=True))
+    names = next(csv.reader([re.sub(r"[\r\n]", " ", text)], skipinitialspace=True))
     if not names or not all(map(str.strip, names)):
         raise argparse.ArgumentTypeError(f"{text!r} has an empty name")
     return names

@@ -2,8 +2,8 @@
 
 import re
 
-from .names import ROW_NUMBERS, axis_of, find_axes
-from .numerals import is_number
+from .names import LABELS, ROW_NUMBERS, axis_of, find_axes
+from .numerals import is_missing, is_number
 from .tables import Request, Table, fold, listing, shorten
 
 
@@ -111,12 +111,7 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
         free = [position for position in free if not _numbers_the_rows(table, position)] or free
     if request.kind == "edges":
         return free
-    # One number makes a column numeric, so that a slip in it is reported and does not cost the column.
-    numeric = [
-        position
-        for position in free
-        if not table.head or any(is_number(row[position], request.kind == "places") for row in table.head)
-    ]
+    numeric = [position for position in free if _is_numeric(table, position, request.kind == "places")]
     if request.kind in ("numbers", "places"):
         if not numeric:
             raise request.error(_no_numbers(table, free))
@@ -129,6 +124,14 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
     if len(texts) != 1:
         raise request.error(f"give the one to compare with {option}: it has {listing([*map(table.column, free)])}")
     return texts
+
+
+def _is_numeric(table: Table, position: int, angles: bool) -> bool:
+    """One number is enough, so that a slip is reported and does not cost the column. But a name may be 007."""
+    cells = [row[position] for row in table.head]
+    if table.names and fold(table.names[position]) in LABELS:
+        return all(is_number(cell, angles) or is_missing(cell) for cell in cells)
+    return not cells or any(is_number(cell, angles) for cell in cells)
 
 
 def _no_numbers(table: Table, free: list[int]) -> str:

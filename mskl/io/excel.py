@@ -1,14 +1,15 @@
 """Excel workbooks, through openpyxl."""
 
 import datetime
+import itertools
 import re
 import warnings
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from .._runtime.extras import require
-from .layout import Rows, filled, make_table
-from .numerals import Typed
+from .layout import HEAD_ROWS, Rows, filled, make_table
+from .numerals import Typed, is_number
 from .sources import damage_reported
 from .tables import Request, Table, fold, listing
 
@@ -21,8 +22,8 @@ def read_excel(stream: BinaryIO, request: Request) -> Table:
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
         with damage_reported(request, DAMAGED):
             book = openpyxl.load_workbook(stream, read_only=True)
-            used = [sheet.title for sheet in book.worksheets if any(map(filled, _rows(sheet)))]
-        title = _choose_sheet(used, [name for name in used if book[name].sheet_state == "visible"] or used, request)
+            tops = {sheet.title: list(itertools.islice(filter(filled, _rows(sheet)), HEAD_ROWS)) for sheet in book}
+        title = _choose_sheet(book, {title: rows for title, rows in tops.items() if rows}, request)
         with damage_reported(request, DAMAGED):
             rows = list(_rows(book[title]))
             if any(cell.startswith("=") for row in rows for cell in row):
@@ -36,13 +37,21 @@ def read_excel(stream: BinaryIO, request: Request) -> Table:
     return make_table(iter([chunk]), request, "row")
 
 
-def _choose_sheet(used: list[str], visible: list[str], request: Request) -> str:
-    if not used:
+def _choose_sheet(book: Any, tops: dict[str, list[list[str]]], request: Request) -> str:
+    """The first that is visible and, unlike a cover sheet, has numbers where they are needed."""
+
+    def merit(title: str) -> tuple[bool, bool]:
+        needs_numbers = request.kind in ("numbers", "places")
+        numbers = needs_numbers and any(is_number(cell) for row in tops[title] for cell in row)
+        return book[title].sheet_state == "visible", numbers
+
+    if not (used := list(tops)):
         raise request.error("it is empty")
     if request.sheet is None:
+        best = max(used, key=merit)
         if len(used) > 1:
-            request.note(f"reading sheet {visible[0]!r} of {listing(used)}: {request.prefix}sheet chooses another")
-        return visible[0]
+            request.note(f"reading sheet {best!r} of {listing(used)}: {request.prefix}sheet chooses another")
+        return best
     for title in used:
         if fold(title) == fold(request.sheet):
             return title

@@ -126,11 +126,13 @@ class Top:
         request = self.request
         asked = [*(request.columns or []), *([request.id] if request.id else [])]
         wanted = {fold(name) for name in asked if not re.fullmatch(r"[\d\s-]+", name)}
-        if not wanted and request.like and request.like.columns:
+        hinted = not wanted
+        if hinted and request.like and request.like.columns:
             wanted = {fold(name) for name in request.like.columns if not self._is_number(name)}
         for number, row in enumerate(self.rows[: HEAD_ROWS // 2]):
-            names = self._names(number)
-            if self.numeric and number and self._is_data(self.rows[number - 1].cells) and len(names) <= self.length > 2:
+            names, above = self._names(number), self.rows[number - 1]
+            # Right below what may be data, a name is more likely data too: a list of words may well contain "word".
+            if above.line + 1 == row.line and (self._is_data(above.cells) or (hinted and self.length == 1)):
                 return None
             if wanted and wanted <= set(map(fold, names)) and (len(names) >= self.length or filled(names) > 1):
                 return number

@@ -3,7 +3,9 @@
 import contextlib
 import gc
 import itertools
+import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._runtime.memory import require_memory
 from .arrays import array_table, read_npy, read_parquet
 from .columns import choose_columns
 from .decoding import Text
@@ -47,6 +50,11 @@ def _no_cycle_search() -> Iterator[None]:
 def read_source(source: Source, request: Request) -> Dataset:
     if source.format == "index":
         raise request.error("it is a saved index, and a file of points is needed here")
+    size = source.stream.seek(0, os.SEEK_END)
+    source.stream.seek(0)
+    require_memory(
+        (1 if source.format == "npy" else 2) * size, f"reading {request.source}", "split it, or see mskl.dask"
+    )
     if source.format == "text":
         return _from_text(Text(source.stream.read(), request), source.suffix, request)
     if source.format == "npy":
@@ -67,6 +75,8 @@ def _from_text(text: Text, suffix: str, request: Request) -> Dataset:
     items = [] if isinstance(dataset.items, np.ndarray) and dataset.items.dtype.kind != "O" else dataset.items
     words = (str(word) for item in items for word in ([item] if isinstance(item, str) else item))
     text.check_guess(itertools.chain(dataset.ids or [], words))
+    if request.kind == "strings" and not unicodedata.is_normalized("NFC", "\n".join(dataset.items)):
+        request.note("some accents are stored apart from their letters, and count as characters of their own")
     return dataset
 
 

@@ -15,6 +15,8 @@ from .atomic import replacing
 
 BLOCK_ROWS = 1 << 15
 SHEET_ROWS = 1 << 20
+OTHER_FORMATS = (".json", ".npy", ".npz", ".xls", ".ods", ".png", ".zip", ".bz2", ".xz", ".mskl")
+STANDARD_OUTPUT = (None, "-", "/dev/stdout")
 FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -31,7 +33,9 @@ Blocks = Iterable[Sequence[NDArray[Any]]]
 
 
 def check_format(path: str | None) -> None:
-    """Fail before the work is done if the format needs an extra that is missing."""
+    """Fail before the work is done if the name promises another format, or one whose extra is missing."""
+    if path and path.lower().endswith(OTHER_FORMATS):
+        raise ValueError(f"cannot write {path}: results go into .csv, .tsv, .gz, .xlsx or .parquet files")
     if path and path.lower().endswith(".xlsx"):
         require("openpyxl", "excel")
     if path and path.lower().endswith(".parquet"):
@@ -41,7 +45,7 @@ def check_format(path: str | None) -> None:
 def write_results(path: str | None, columns: Sequence[Column], blocks: Blocks) -> None:
     """Each block has an array for each column. A file appears only once all are written."""
     name = (path or "").lower()
-    with replacing(path) if path and path != "-" else contextlib.nullcontext(sys.stdout.buffer) as stream:
+    with contextlib.nullcontext(sys.stdout.buffer) if path in STANDARD_OUTPUT else replacing(str(path)) as stream:
         if name.endswith(".xlsx"):
             _write_excel(stream, columns, blocks)
         elif name.endswith(".parquet"):

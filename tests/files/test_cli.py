@@ -183,6 +183,7 @@ def test_says_why_it_scans(run):
         ("knn towns.csv --columns lat,lon -q --queries line.txt", 1, "line.txt: .* 2"),
         ("knn line.txt -o line.txt", 1, "also an input"),
         ("knn line.txt -o nowhere/out.csv", 1, "no folder nowhere"),
+        ("knn line.txt -o out.json", 1, "results go into .csv"),
         ("knn - --queries -", 1, "only one file"),
         ("knn line.txt --query-id name", 1, "needs --queries"),
         ("knn saved --metric manhattan", 1, "built with the metric euclidean"),

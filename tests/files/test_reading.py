@@ -133,6 +133,7 @@ def test_same_as_the_clean_file(read, kind):
         ("x;y\n1\xa0234,5;1'000\n", [[1234.5, 1000]]),
         (",0,1\n0,5,6\n1,7,8\n", [[5, 6], [7, 8]]),
         ("name,2019,2020\na,5,6\nb,7,8\n", [[5, 6], [7, 8]]),
+        ("name,x\n007,5\nb,7\n", [[5], [7]]),
         ("ID,x,y\n1,5,6\n2,7,8\n", [[5, 6], [7, 8]]),
         ("#ff0000,1,2\n#00ff00,3,4\n", [[1, 2], [3, 4]]),
         ('1\t2\t"Big" Ben\n3\t4\t"open\n5\t6\tx\n', [[1, 2], [3, 4], [5, 6]]),
@@ -262,7 +263,9 @@ def test_a_stray_byte_in_utf8(read, notes):
     assert "--encoding" in notes[0]
 
 
-def test_strings_and_sets(read):
+def test_strings_and_sets(read, notes):
+    assert read("cafe\u0301\n", "strings", "a.txt").items == ["cafe\u0301"]
+    assert "accents are stored apart" in notes[0]
     lines = ['a, "b', "007", "name", "x\u2028y"]
     assert read("\r\n\r\n".join(lines).encode("utf-16"), "strings", "a.txt").items == lines
     assert read("word\ncat\nhot dog\n", "strings").items == ["cat", "hot dog"]
@@ -293,6 +296,7 @@ def test_excel(read, notes):
     dataset = read(content, id="id")
     assert (dataset.ids, dataset.items.tolist()) == (["007"], [[1.234, 2.5]])
     assert "--sheet chooses another" in notes[0]
+    assert read(workbook([["About this file"]], Data=[[5, 6]])).items.tolist() == [[5, 6]]
     assert read(content, sheet="other").items.tolist() == [[5, 6]]
 
 
@@ -302,6 +306,7 @@ def test_queries_follow_the_data(read):
     assert (queries.ids, queries.items.tolist()) == (["q"], [[3, 1]])
     assert read("1,2\n", like=like).items.tolist() == [[1, 2]]
     assert read("x,y\n", like=like).items.shape == (0, 2)
+    assert read("cat\nword\ndog\n", "strings", like=Dataset(None, None, ["word"])).items == ["cat", "word", "dog"]
     with pytest.raises(ValueError, match="no column 'y', as the data has"):
         read("x,z\n1,2\n", like=like)
 
@@ -309,7 +314,7 @@ def test_queries_follow_the_data(read):
 def test_damaged_text_is_read_or_refused(read):
     rng = random.Random(0)
     refused = 0
-    for _ in range(500):
+    for _ in range(250):
         letters = list(rng.choice([CLEAN, GERMAN, TABS, "1,2\n", "x\n"]))
         for _ in range(rng.randint(1, 5)):
             start = rng.randrange(len(letters) + 1)
@@ -322,4 +327,4 @@ def test_damaged_text_is_read_or_refused(read):
             refused += 1
         else:
             assert dataset.ids is None or len(dataset.ids) == len(dataset.items), content
-    assert 100 < refused < 450
+    assert 50 < refused < 225

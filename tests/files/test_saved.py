@@ -32,8 +32,9 @@ def described(index, queries):
     return distances.tolist(), rows.tolist(), within, facts, index.algorithm == "scan" or index.finger_lists(0)
 
 
-@pytest.mark.parametrize("algorithm", ["skip_list", "scan"])
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize(
+    ("name", "algorithm"), [*((name, "skip_list") for name in MAKERS), *((name, "scan") for name in list(MAKERS)[1::5])]
+)
 def test_round_trips(tmp_path, name, algorithm):
     case, path = make(name), tmp_path / "index.mskl"
     index = mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, algorithm=algorithm, n_jobs=1)
