@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._arguments import check_k, check_radii, check_rank
+from .._core.queries import split
 from .._runtime.memory import available_bytes, require_memory
 from .._runtime.threads import thread_count
 from ..instrument.walks import Step, Walk
@@ -149,9 +150,9 @@ class Run(Structure):
                 keys = ["row", "distance", "query"] if sort_results else ["row", "query"]
                 hits = hits[np.lexsort([hits[key] for key in keys])]
                 starts = np.searchsorted(hits["query"], np.arange(len(targets) + 1))
-                answer = [_ragged(hits["row"].copy(), starts)]
+                answer = [split(hits["row"].copy(), starts)]
                 if return_distance:
-                    answer.append(_ragged(self._points.to_reported(hits["distance"]), starts))
+                    answer.append(split(self._points.to_reported(hits["distance"]), starts))
         if return_counts:
             answer.append(_query_counts(walks.item_tallies()))
         return tuple(answer) if len(answer) > 1 else answer[0]
@@ -159,7 +160,9 @@ class Run(Structure):
     def trace_query(self, query: Any, k: int = 1) -> Walk:
         """Every step of the walk that finds the k nearest neighbors of one item. Algorithms 3 and 4 take the same."""
         k = check_k(k, len(self))
-        with Nearest(*self._batch(self._metric.encode([query]), "binary")) as walks:
+        is_sparse_row = hasattr(query, "tocsr")  # which a list cannot hold as a table
+        targets = self._metric.encode(query.reshape(1, -1) if is_sparse_row else [query])
+        with Nearest(*self._batch(targets, "binary")) as walks:
             return Walk(None, query, self._steps(walks.trace(k)), self.order)
 
     def trace_build(self, rank: int) -> Walk:
@@ -204,10 +207,3 @@ class Run(Structure):
 def _query_counts(tallies: Integers) -> Counts:
     columns = named(tallies)
     return Counts(**{name: columns[name] for name in QUERY_COUNTERS})
-
-
-def _ragged(values: NDArray[Any], starts: Integers) -> NDArray[np.object_]:
-    parts = np.empty(len(starts) - 1, object)
-    for query in range(len(parts)):
-        parts[query] = values[starts[query] : starts[query + 1]]
-    return parts

@@ -37,8 +37,8 @@ cdef class FingerLists:
 
 
 cdef inline void clear(Point* point) noexcept nogil:
+    # The block is left untouched, so that its pages are first written by the thread that builds the point.
     point.radius, point.complete, point.count = INFINITY, 0, 1
-    point.radii[0] = 0
 
 
 cdef inline uint32_t* members(FingerLists lists, const Point* point, uint32_t k) noexcept nogil:

@@ -70,7 +70,7 @@ cdef class FingerLists:
         cdef uint32_t size = point.count - 1
         members(self, point, 0)[size] = rank
         last_distances(self, point)[size] = distance
-        point.radii[0] = max(point.radii[0], distance)
+        point.radii[0] = max(point.radii[0], distance) if size else distance
         point.count += 1
         tally.entries_copied += 1
         if size + 1 == self.alpha:

@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from mskl.paper import build, sampling_walk
@@ -112,3 +113,9 @@ def test_the_sampling_walk_can_be_cut_short():
     assert counts.rounds.max() == 2 and not counts.arrived.all()
     assert distances.tolist() == np.abs(rows - np.arange(20)).tolist()
     assert counts.arrived.tolist() == (distances == 0).tolist()
+
+
+def test_a_sparse_row_can_be_traced():
+    sets = np.random.default_rng(0).random((30, 12)) < 0.3
+    run = build(sparse.csr_matrix(sets), "sequential", "jaccard", alpha=2)
+    assert run.trace_query(sparse.csr_matrix(sets[4])) == run.trace_query(sets[4])
