@@ -4,12 +4,14 @@ from .drawings import draw_advance_tree, draw_control_tree, draw_finger_lists, d
 from .expansion import Expansion, aspect_ratio, expansion_rate
 from .growth import GrowthFit, fit_growth
 from .plots import plot_expansion, plot_growth
+from .profile import Profile, profile_data
 from .trees import control_graph, tree_depths, tree_height
 from .walks import Step, Walk
 
 __all__ = [
     "Expansion",
     "GrowthFit",
+    "Profile",
     "Step",
     "Walk",
     "aspect_ratio",
@@ -22,6 +24,7 @@ __all__ = [
     "fit_growth",
     "plot_expansion",
     "plot_growth",
+    "profile_data",
     "tree_depths",
     "tree_height",
 ]

@@ -16,7 +16,7 @@ from .._arguments import check_integer, check_order
 from ..index import MetricSkipList
 from ..metrics import resolve
 from ..metrics.points import Points
-from ._samples import distinct_rows, take_rows
+from ._samples import Samples
 
 FARTHEST_HOPS = 4
 
@@ -117,11 +117,11 @@ def aspect_ratio(
     >>> aspect_ratio([[0.0], [0.5], [0.5], [8.0]])
     16.0
     """
-    points = resolve(metric, metric_params).fit(data)
-    if not len(points) or (largest := diameter(points)) == 0:
+    samples = Samples(data, metric, metric_params)
+    if not len(samples.points) or (largest := diameter(samples.points)) == 0:
         raise ValueError("an aspect ratio needs two points that differ")
-    distinct = take_rows(data, metric, distinct_rows(points))
-    index = MetricSkipList(distinct, metric, metric_params=metric_params, n_jobs=n_jobs)
+    distinct = samples.take(samples.distinct)
+    index = MetricSkipList(distinct, n_jobs=n_jobs, **samples.options)
     k = 2
     # Items can differ and still be at distance zero, such as parallel vectors under the cosine.
     while not (distances := index.query(distinct, k=k)[0])[:, -1].all() and k < len(index):

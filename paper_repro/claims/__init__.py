@@ -18,6 +18,7 @@ NAMES = (
     "advance_trees",
     "parallel_build",
     "aspect_ratio",
+    "applications",
     "smallest_alpha",
     "constants",
     "speedup",

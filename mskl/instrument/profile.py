@@ -1,0 +1,222 @@
+"""What a metric skip list costs on the user's data, and whether the paper's bounds hold there.
+
+The tuned index is built, queried and checked against brute force. The bounds are tested on the paper's own algorithms,
+over samples of doubling size.
+"""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import check_integer, check_order
+from .._runtime.memory import format_bytes
+from .._runtime.threads import thread_count
+from ..index import MetricSkipList
+from ..metrics.points import Points
+from ..records import Counts
+from ._doubling import BOUNDS, doubling_sweep, safe_alpha
+from ._samples import Samples
+from .expansion import Expansion, diameter, expansion_rate
+from .growth import FEWEST_SIZES, GrowthFit, fit_growth
+from .plots import label_axes, panels, plot_band, plot_expansion, plot_growth, typeset
+
+NEIGHBORS = 10
+CHECKED = 100
+SCANNED_QUERIES = 1000
+LARGEST_SWEPT_ALPHA = 32  # the paper's lists take α² ln n entries a point
+LARGEST_USEFUL_ALPHA = 512
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profile:
+    """What `profile_data` found. ``print`` it for a summary.
+
+    Attributes
+    ----------
+    index : MetricSkipList
+    search : Counts
+        The index's ``build_seconds``, ``query_seconds``, ``threads``, number of ``queries``, their ``k`` and mean
+        ``distance_calls``, and how many were ``checked`` against brute force.
+    expansion : Expansion
+    aspect_ratio : float
+        A lower bound, from the neighbors found; NaN if they were all at distance 0.
+    suggested_alpha : int or None
+        Twice the least α at which the paper's walks should stay logarithmic; None if that is too large to store.
+    sweep_alpha : int
+    sweep : Counts
+        For each build of the sweep: ``n``, ``seed``, ``build_calls`` per point, mean ``query_calls``, ``span``, and the
+        control tree's ``mean_depth`` and ``control_height``.
+    fits : dict of GrowthFit
+        The verdict on the bound of each of the sweep's costs.
+    """
+
+    index: MetricSkipList
+    search: Counts
+    expansion: Expansion
+    aspect_ratio: float
+    suggested_alpha: int | None
+    sweep_alpha: int
+    sweep: Counts
+    fits: dict[str, GrowthFit]
+
+    def __repr__(self) -> str:
+        sections = {
+            f"Index of {len(self.index):,} rows, {self.index.metric}": self._index_lines(),
+            "Data": self._data_lines(),
+            "The paper's bounds": self._bound_lines(),
+        }
+        return "\n\n".join(
+            "\n".join([title, *(f"  {name:<15}{text}" for name, text in lines)]) for title, lines in sections.items()
+        )
+
+    def _index_lines(self) -> list[tuple[str, str]]:
+        index, search = self.index, self.search
+        who = "every row" if search.queries == len(index) else f"{search.queries:,} sampled rows"
+        lines = [
+            ("algorithm", f"{index.algorithm}{f', alpha = {index.alpha}' if index.alpha else ''}: {index.reason}"),
+            ("threads", str(search.threads)),
+            ("build", f"{search.build_seconds:.2f} s, {index.counts.distance_calls / len(index):,.0f} distance calls "
+                      "per point"),
+            ("memory", f"{format_bytes(index.nbytes)}, {index.nbytes / len(index):,.0f} bytes per point"),
+            ("neighbors", f"{search.query_seconds:.2f} s for the {search.k} nearest of {who}, "
+                          f"{search.distance_calls:,.0f} distance calls per query"),
+            ("checked", f"{search.checked} sampled answers equal brute force"),
+        ]  # fmt: skip
+        return lines + ([("control tree", f"height {index.control_height}")] if index.alpha else [])
+
+    def _data_lines(self) -> list[tuple[str, str]]:
+        rate, ratio = self.expansion, self.aspect_ratio
+        typical = f"c = {rate.typical:,.1f} at the median point, as in {math.log2(rate.typical):.1f} dimensions"
+        advice = "none: at this expansion rate the paper's walks are long at any alpha that fits in memory"
+        if self.suggested_alpha:
+            advice = f"suggested {self.suggested_alpha} for the paper's walks, where its 16c^3 is {16 * rate.typical**3:,.0f}"
+        return [
+            ("expansion rate", f"{typical}; {rate.c:,.1f} at the worst of {len(rate.ratios)} (rho = {rate.rho})"),
+            ("aspect ratio", "unknown: all neighbors are copies" if math.isnan(ratio) else f"at least {ratio:.3g}"),
+            ("alpha", advice),
+        ]
+
+    def _bound_lines(self) -> list[tuple[str, str]]:
+        sizes = np.unique(self.sweep.n)
+        if len(sizes) < FEWEST_SIZES:
+            return [("inconclusive", f"a sweep at alpha = {self.sweep_alpha} needs more distinct points")]
+        lines = [("sweep", f"Algorithms 6 and 3 at alpha = {self.sweep_alpha}, n = {sizes[0]:,} to {sizes[-1]:,}")]
+        for name, fit in self.fits.items():
+            excess = "excess {:.2f} ({:.2f} to {:.2f})".format(*fit.excess)
+            lines.append((fit.verdict, f"{f'{BOUNDS[name][0]} is O({fit.law})':<45}{excess}"))
+        return [*lines, ("", "excess: the share of the cost that grows faster than the bound, with its 95% interval")]
+
+    def plot(self) -> Any:
+        """A matplotlib figure: the expansion rate, each cost divided by its bound, and the control tree's height."""
+        figure, axes = panels(2 + len(BOUNDS) if len(self.sweep.n) else 1)
+        plot_expansion(self.expansion, ax=axes[0])
+        for ax, (name, (label, law)) in zip(axes[1:], BOUNDS.items(), strict=False):
+            plot_growth(self.sweep.n, getattr(self.sweep, name), law=law, unit=self.sweep_alpha, what=label, ax=ax)
+            ax.set_title(f"O({typeset(law)}): {self.fits[name].verdict}", fontsize=10, loc="left")
+        if len(self.sweep.n):
+            plot_band(axes[-1], self.sweep.n, self.sweep.control_height)
+            label_axes(axes[-1], "points n", "control tree: height", "Height")
+        return figure
+
+
+def profile_data(
+    data: Any,
+    metric: Any = "euclidean",
+    *,
+    metric_params: Mapping[str, Any] | None = None,
+    alpha: int | None = None,
+    algorithm: str = "auto",
+    sweep_size: int | None = None,
+    seed: int | None = 0,
+    n_jobs: int | None = -1,
+    progress: bool = False,
+) -> Profile:
+    """Index the data, find every row's 10 nearest, and test the paper's bounds on it.
+
+    Where the index is a scan, 1,000 sampled rows are queried instead of all.
+
+    Parameters
+    ----------
+    data, metric, metric_params, algorithm, seed, n_jobs, progress
+        As for `mskl.MetricSkipList`.
+    alpha : int, optional
+        For the index and the sweep. By default the index chooses its own, and the sweep takes the suggested one, up
+        to 32.
+    sweep_size : int, optional
+        The most points in a build of the sweep. By default it ends after a few seconds' worth of work.
+
+    Returns
+    -------
+    Profile
+
+    Raises
+    ------
+    ValueError
+        If an answer differs from brute force, which shows that the distance is not a metric.
+
+    Examples
+    --------
+    >>> found = profile_data(np.random.default_rng(0).random((1000, 2)), sweep_size=256)
+    >>> found.suggested_alpha, found.search.checked
+    (8, 100)
+    """
+    sweep_size = None if sweep_size is None else check_integer(sweep_size, "sweep_size", 1)
+    samples = Samples(data, metric, metric_params)
+    if len(samples.points) < 2:
+        raise ValueError(f"a profile needs at least 2 rows, not {len(samples.points)}")
+    options: dict[str, Any] = {"metric": metric, "metric_params": metric_params, "seed": seed}
+    start = time.perf_counter()
+    index = MetricSkipList(samples.data, alpha=alpha, algorithm=algorithm, n_jobs=n_jobs, progress=progress, **options)
+    build_seconds = time.perf_counter() - start
+    search, smallest = _search(index, samples, seed)
+    threads = 1 if samples.points.needs_gil else thread_count(n_jobs)
+
+    expansion = expansion_rate(samples.data, **options)
+    suggested = safe_alpha(expansion.typical)
+    sweep_alpha = alpha or min(suggested, LARGEST_SWEPT_ALPHA)
+    sweep = doubling_sweep(samples, sweep_alpha, sweep_size, seed, n_jobs, progress)
+    return Profile(
+        index,
+        Counts(build_seconds=build_seconds, threads=threads, **search),
+        expansion,
+        diameter(samples.points) / smallest,
+        suggested if suggested <= LARGEST_USEFUL_ALPHA else None,
+        sweep_alpha,
+        sweep,
+        {
+            name: fit_growth(sweep.n, getattr(sweep, name), law=law, unit=sweep_alpha)
+            for name, (_, law) in BOUNDS.items()
+        },
+    )
+
+
+def _search(index: MetricSkipList, samples: Samples, seed: int | None) -> tuple[dict[str, Any], float]:
+    """The figures of the neighbor search, and the smallest distance above 0 that it saw."""
+    n, k = len(index), min(NEIGHBORS, len(index) - 1)
+    everything = np.arange(n)
+    asked = everything if index.alpha else check_order(None, n, seed)[:SCANNED_QUERIES]
+    queries = samples.take(asked, everything)
+    start = time.perf_counter()
+    distances, rows, counts = index.query(queries, k + 1, return_counts=True)  # one more, for the row itself
+    figures: dict[str, Any] = {"query_seconds": time.perf_counter() - start, "queries": len(asked), "k": k}
+    checked = check_order(None, len(asked), seed)[:CHECKED]
+    for place in checked:
+        _check_answer(samples.points, int(asked[place]), rows[place])
+    figures |= {"distance_calls": float(counts.distance_calls.mean()), "checked": len(checked)}
+    return figures, float(distances[distances > 0].min()) if distances.any() else math.nan
+
+
+def _check_answer(points: Points, row: int, found: NDArray[np.int64]) -> None:
+    distances = points.inner_distances(points, row)
+    near = np.flatnonzero(distances <= distances[found].max())
+    expected = near[np.argsort(distances[near], kind="stable")][: len(found)]
+    if not np.array_equal(found, expected):
+        raise ValueError(
+            f"the index finds rows {found.tolist()} nearest to row {row}, but brute force finds {expected.tolist()}: "
+            "the distance is probably not a metric, which mskl.check_metric can show"
+        )
