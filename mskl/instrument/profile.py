@@ -29,7 +29,7 @@ NEIGHBORS = 10
 CHECKED = 100
 SCANNED_QUERIES = 1000
 LARGEST_SWEPT_ALPHA = 32  # the paper's lists take α² ln n entries a point
-LARGEST_USEFUL_ALPHA = 512
+LARGEST_USEFUL_ALPHA = 128  # the paper's own for a line, and already a megabyte a point
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +46,8 @@ class Profile:
     aspect_ratio : float
         A lower bound, from the neighbors found; NaN if they were all at distance 0.
     suggested_alpha : int or None
-        Twice the least α at which the paper's walks should stay logarithmic; None if that is too large to store.
+        Twice the least α at which the paper's walks should stay logarithmic around nine balls in ten; None if
+        that is too large to store.
     sweep_alpha : int
     sweep : Counts
         For each build of the sweep: ``n``, ``seed``, ``build_calls`` per point, mean ``query_calls``, ``span``, and the
@@ -94,7 +95,7 @@ class Profile:
         typical = f"c = {rate.typical:,.1f} at the median point, as in {math.log2(rate.typical):.1f} dimensions"
         advice = "none: at this expansion rate the paper's walks are long at any alpha that fits in memory"
         if self.suggested_alpha:
-            advice = f"suggested {self.suggested_alpha} for the paper's walks, where its 16c^3 is {16 * rate.typical**3:,.0f}"
+            advice = f"suggested {self.suggested_alpha} for the paper's walks; its 16c^3 is {16 * rate.typical**3:,.0f}"
         return [
             ("expansion rate", f"{typical}; {rate.c:,.1f} at the worst of {len(rate.ratios)} (rho = {rate.rho})"),
             ("aspect ratio", "unknown: all neighbors are copies" if math.isnan(ratio) else f"at least {ratio:.3g}"),
@@ -177,7 +178,7 @@ def profile_data(
     threads = 1 if samples.points.needs_gil else thread_count(n_jobs)
 
     expansion = expansion_rate(samples.data, **options)
-    suggested = safe_alpha(expansion.typical)
+    suggested = safe_alpha(max(expansion.typical, float(np.quantile(expansion.ratios, 0.9))))
     sweep_alpha = alpha or min(suggested, LARGEST_SWEPT_ALPHA)
     sweep = doubling_sweep(samples, sweep_alpha, sweep_size, seed, n_jobs, progress)
     return Profile(
@@ -213,8 +214,9 @@ def _search(index: MetricSkipList, samples: Samples, seed: int | None) -> tuple[
 
 def _check_answer(points: Points, row: int, found: NDArray[np.int64]) -> None:
     distances = points.inner_distances(points, row)
-    near = np.flatnonzero(distances <= distances[found].max())
-    expected = near[np.argsort(distances[near], kind="stable")][: len(found)]
+    # Ties are between reported distances, and several inner distances can be reported as one.
+    near = np.flatnonzero(distances <= points.to_inner(points.to_reported(distances[found])).max())
+    expected = near[np.argsort(points.to_reported(distances[near]), kind="stable")][: len(found)]
     if not np.array_equal(found, expected):
         raise ValueError(
             f"the index finds rows {found.tolist()} nearest to row {row}, but brute force finds {expected.tolist()}: "
