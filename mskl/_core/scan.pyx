@@ -19,7 +19,7 @@ cdef double LONGEST_JOB = 4e8  # nanoseconds; a thread that has begun a job cann
 
 
 cdef class Scan(Searcher):
-    cdef Sieve sieve
+    cdef readonly Sieve sieve
 
     def __init__(self, Points points):
         self.points = points
@@ -45,11 +45,16 @@ cdef class Scan(Searcher):
 
 cdef int accept(Seeker* seeker, const uint32_t* ranks, const double* distances, Py_ssize_t count) except -1 nogil:
     cdef Found* found = <Found*>seeker.collector
+    cdef double tie = found.bound * (1 - 2e-14)
+    cdef Py_ssize_t t, ties = 0
+    for t in range(count):
+        ties += (tie <= distances[t]) & (distances[t] <= found.bound)
+    found.crowded += ties  # they cannot lower the bound, so they are no reason to try
     reserve(found, count)
     memcpy(found.ranks + found.size, ranks, count * sizeof(uint32_t))
     memcpy(found.distances + found.size, distances, count * sizeof(double))
     collect(current_loops(), found, count, found.bound)
-    if found.size >= found.k and found.crowded > 2 * found.size + 4:
-        found.crowded = found.size + found.size // 2 + 2  # a sieve gains more from a tight bound than a walk does
+    if found.size >= found.k:  # a sieve gains more from a tight bound than a walk does
+        found.crowded = min(found.crowded, found.size + found.size // 2 + 2)
     seeker.bound = found.bound
     return 0

@@ -58,7 +58,7 @@ class Graph(Metric):
             nodes = self._number(data, "data")
         self.network = self._adjacency(*(self._sparse_edges(graph) if sparse else self._networkx_edges(graph)))
         if self.label_limit:
-            self.network = hub_labels(self.network, self.label_limit) or self.network
+            self.network |= hub_labels(self.network, self.label_limit) or {}
         return self._points(nodes)
 
     def encode(self, queries: Any) -> Points:
@@ -69,19 +69,13 @@ class Graph(Metric):
 
     def restore(self, arrays: Network) -> Points:
         count = len(self.vocabulary.symbols)
-        starts, nodes, lengths = (
-            ("label_starts", "hubs", "highs") if "hubs" in arrays else ("edge_starts", "targets", "weights")
-        )
-        self.network = {nodes: check_below(saved_array(arrays, nodes, np.uint32), count, nodes)}
-        shape = self.network[nodes].shape
-        self.network[lengths] = check_below(saved_array(arrays, lengths, np.float64, shape), UNREACHABLE, lengths)
-        self.network[starts] = saved_starts(arrays, starts, shape[0])
-        if len(self.network[starts]) != count + 1:
-            raise ValueError(f"the saved array {starts!r} does not match the graph's {count} nodes")
-        if "lows" in arrays:
-            self.network["lows"] = saved_array(arrays, "lows", np.float64, shape)
-            if not (np.abs(self.network["lows"]) <= 1e-15 * self.network[lengths]).all():
-                raise ValueError("the saved array 'lows' has a value out of range")
+        self.network = _saved_lists(arrays, count, "edge_starts", "targets", "weights")
+        if "hubs" in arrays:
+            self.network |= _saved_lists(arrays, count, "label_starts", "hubs", "highs")
+            if "lows" in arrays:
+                self.network["lows"] = saved_array(arrays, "lows", np.float64, self.network["highs"].shape)
+                if not (np.abs(self.network["lows"]) <= 1e-15 * self.network["highs"]).all():
+                    raise ValueError("the saved array 'lows' has a value out of range")
         return self._points(check_below(saved_array(arrays, "matrix", np.uint32, (None, 1)), count, "matrix"))
 
     def _points(self, nodes: NDArray[np.uint32]) -> Points:
@@ -153,6 +147,16 @@ class Graph(Metric):
             )
         starts = np.searchsorted(sources, np.arange(len(names) + 1)).astype(np.int64)
         return {"edge_starts": starts, "targets": targets.astype(np.uint32), "weights": weights}
+
+
+def _saved_lists(arrays: Network, count: int, starts: str, nodes: str, lengths: str) -> Network:
+    """The three arrays that give each of `count` nodes a list of nodes and lengths."""
+    lists = {nodes: check_below(saved_array(arrays, nodes, np.uint32), count, nodes)}
+    lists[lengths] = check_below(saved_array(arrays, lengths, np.float64, lists[nodes].shape), UNREACHABLE, lengths)
+    lists[starts] = saved_starts(arrays, starts, len(lists[nodes]))
+    if len(lists[starts]) != count + 1:
+        raise ValueError(f"the saved array {starts!r} does not match the graph's {count} nodes")
+    return lists
 
 
 def _is_graph(value: Any) -> bool:

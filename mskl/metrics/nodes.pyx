@@ -6,6 +6,7 @@ cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdlib cimport free
 
 from .._runtime.heap cimport zeroed
 from .._runtime.watch cimport Watch
@@ -33,13 +34,19 @@ cdef inline uint32_t node_at(Points points, Py_ssize_t item) noexcept nogil:
 cdef class Nodes(Rows):
     """One node's number a row. `network` holds the graph's arrays, which all its points share."""
 
+    cdef Edges edges
+
     def __init__(self, matrix, dict network):
         self.hold(matrix, (network,))
+        self.edges = edges_of(network)
         self.reports_inner = False
         self.relative_error = 4 * DBL_EPSILON
 
     cdef double report(self, double inner) noexcept nogil:
         return inner if inner < FAR else INFINITY
+
+    cdef Search* search_of(self, void* probe) except NULL nogil:
+        return <Search*>probe
 
     def arrays(self):
         return {"matrix": self.matrix, **self.settings[0]}
@@ -62,13 +69,13 @@ cdef struct Spread:
     int64_t first, last  # the entries of the query's label
     double* highs        # the same, by hub
     double* lows
+    Search* search       # for a scan; opened when first needed
 
 
 @cython.final
 cdef class LabeledNodes(Nodes):
     """A distance is the shortest way through a hub of both labels: one look-up in the probe for each entry."""
 
-    cdef Py_ssize_t nodes
     cdef const int64_t* starts
     cdef const uint32_t* hubs
     cdef const double* highs
@@ -76,19 +83,32 @@ cdef class LabeledNodes(Nodes):
 
     def __init__(self, matrix, dict network):
         super().__init__(matrix, network)
-        self.nodes = len(network["label_starts"]) - 1
         self.starts = <const int64_t*>cells_of(network["label_starts"])
         self.hubs = <const uint32_t*>cells_of(network["hubs"])
         self.highs = <const double*>cells_of(network["highs"])
         if "lows" in network:
             self.lows = <const double*>cells_of(network["lows"])
-        self.cost = 50 + (2.0 if self.lows == NULL else 4.0) * len(network["hubs"]) / max(self.nodes, 1)
+        self.cost = 50 + (2.0 if self.lows == NULL else 4.0) * len(network["hubs"]) / max(self.edges.nodes, 1)
 
     cdef void* open_probe(self) except NULL nogil:
-        cdef Spread* query = <Spread*>zeroed(sizeof(Spread) + 2 * self.nodes * sizeof(double), 1)
+        cdef Spread* query = <Spread*>zeroed(sizeof(Spread) + 2 * self.edges.nodes * sizeof(double), 1)
         query.highs = <double*>(query + 1)
-        query.lows = query.highs + self.nodes
+        query.lows = query.highs + self.edges.nodes
         return query
+
+    cdef void close_probe(self, void* probe) noexcept nogil:
+        if probe != NULL:
+            free((<Spread*>probe).search)
+        free(probe)
+
+    cdef Search* search_of(self, void* probe) except NULL nogil:
+        if (<Spread*>probe).search == NULL:
+            (<Spread*>probe).search = open_search(self.edges)
+        return (<Spread*>probe).search
+
+    def sieve(self):
+        outward = OutwardSieve(self)
+        return outward if outward.cost < self.cost else None
 
     cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
         cdef Spread* query = <Spread*>probe
@@ -149,11 +169,8 @@ cdef class LabeledNodes(Nodes):
 cdef class SearchedNodes(Nodes):
     """A probe is a search from the query that goes on only until it has settled the nodes asked for."""
 
-    cdef Edges edges
-
     def __init__(self, matrix, dict network):
         super().__init__(matrix, network)
-        self.edges = edges_of(network)
         # One far node costs a whole search, after which the others are free. A walk asks for about a hundred.
         self.cost = 10 + (150 * self.edges.nodes + 10 * len(network["targets"])) / 100
 
@@ -186,21 +203,22 @@ cdef class SearchedNodes(Nodes):
 
 @cython.final
 cdef class OutwardSieve(Sieve):
-    """Goes on with the probe's search, which meets the items nearest first, until it has passed the bound."""
+    """Dijkstra's search meets the items nearest first, and stops when it has passed the bound."""
 
     cdef const uint32_t[::1] items  # by node
     cdef const int64_t[::1] firsts  # those at node v are from firsts[v] to firsts[v + 1]
 
-    def __init__(self, SearchedNodes points):
+    def __init__(self, Nodes points):
         super().__init__(points)
         nodes = points.matrix.ravel()
         self.items = np.argsort(nodes).astype(np.uint32)
         self.firsts = np.searchsorted(np.sort(nodes), np.arange(points.edges.nodes + 1)).astype(np.int64)
-        self.width, self.cost = 1, 150
+        settled = min(10.0 / max(points.size, 1), 1) * points.edges.nodes  # to meet ten items
+        self.width, self.cost = 1, 150 * settled / max(points.size, 1)
 
     cdef int sift(self, const Job* job, Points queries, Watch watch) except -1 nogil:
         cdef Seeker* seeker = job.seekers
-        cdef Search* search = <Search*>seeker.probe
+        cdef Search* search = (<Nodes>self.points).search_of(seeker.probe)
         cdef int64_t node
         cdef uint32_t item
         cdef double far = FAR

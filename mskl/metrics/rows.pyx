@@ -50,7 +50,7 @@ cdef class Leaves(Rows):
 
     def __init__(self, matrix):
         self.hold(matrix, ())
-        self.cost = 5
+        self.cost = 8
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
         cdef Py_ssize_t t
@@ -80,7 +80,7 @@ cdef class Cells(Tallies):
         self.hold(matrix, ())
         self.whole = self.width
         self.reports_inner = False
-        self.cost = 3 + 0.5 * self.width
+        self.cost = 3 + 0.8 * self.width
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
         cdef Py_ssize_t t, column, differing

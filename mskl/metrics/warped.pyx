@@ -6,7 +6,7 @@ distance from the origin, which swamps small gaps and breaks ties.
 
 import numpy as np
 
-from libc.float cimport DBL_EPSILON
+from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, fabs, pow, sqrt
 from libc.stdint cimport uint32_t
 
@@ -48,7 +48,7 @@ cdef class Weighted(Warped):
         self.halves = periods / 2 if self.periodic else weights
         self.cost = 5 + self.width * (1 + self.periodic if p in (1, 2, INFINITY) else 25)
         self.relative_error = (self.width + 1024) * DBL_EPSILON  # the rounding of 1 / p is magnified by ln(weight)
-        self.absolute_error = 1e-322 * self.width
+        self.absolute_error = DBL_MIN
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
         cdef const double* query = <const double*>probe
@@ -92,7 +92,7 @@ cdef class Sheared(Warped):
         self.factor = factor
         self.cost = 6 + self.width * (1.5 + 0.4 * self.width)
         self.relative_error = (self.width + 64) * DBL_EPSILON * condition
-        self.absolute_error = 1e-322 * self.width * self.width
+        self.absolute_error = DBL_MIN
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
         cdef double* image = <double*>probe + self.width

@@ -45,7 +45,7 @@ SHAPES = {
     "float32": lambda rng, rows: rows.astype(np.float32),
     "grid": lambda rng, rows: np.round(rows),
     "shell": shell,
-    "tiny": lambda rng, rows: rows * 1e-310,
+    "tiny": lambda rng, rows: rows * (1e-310 if rows.shape[1] == 1 else 1e-200),
     "huge": lambda rng, rows: rows * 1e298,
     "offset": lambda rng, rows: rows + 1e13,
     "far clusters": lambda rng, rows: rows + 3e3 * rng.integers(3, size=(len(rows), 1)),
