@@ -29,7 +29,7 @@ def rows(quick: bool) -> Iterator[Row]:
         print(f"skipped the words: {WORDS} is missing (Debian's wamerican package)")
 
 
-def _gaussians(n: int, dtype: type, count: int, k: int, threads: int, repeats: int) -> Row:
+def _gaussians(n: int, dtype: type[np.floating], count: int, k: int, threads: int, repeats: int) -> Row:
     data, queries = gaussian(n, 64).astype(dtype), gaussian(count, 64, seed=1).astype(dtype)
     brute = require("sklearn.neighbors", "bench").NearestNeighbors(n_neighbors=k, algorithm="brute", n_jobs=threads)
     with require("threadpoolctl", "bench").threadpool_limits(threads):

@@ -91,7 +91,7 @@ def _symmetric(value: ArrayLike, name: str, width: int) -> NDArray[Any]:
     return matrix / 2 + matrix.T / 2
 
 
-def _factor_of_inverse(inverse: NDArray[np.float64]) -> NDArray[np.float64]:
+def _factor_of_inverse(inverse: NDArray[np.float64]) -> NDArray[Any]:
     with contextlib.suppress(np.linalg.LinAlgError):
         return np.linalg.cholesky(inverse)
     values, vectors = np.linalg.eigh(inverse)
