@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 
 from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points
@@ -16,6 +16,7 @@ cdef class Batch:
     cdef int64_t[:, ::1] counters
     cdef int64_t[::1] turns  # the queries, in the order in which they are answered
     cdef Start* starts
+    cdef const uint32_t* by_rank  # a table in which `finish` looks up the ranks found, to prefetch from; or NULL
 
     cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil
     cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil

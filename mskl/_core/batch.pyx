@@ -42,7 +42,7 @@ cdef class Batch:
         cdef double longest = LONGEST_TASK / (points.cost * (points.size + 1))
         cdef Py_ssize_t share = max(1, <Py_ssize_t>min(longest, 16.0 * width, self.size / (8.0 * threads)) // width) * width
         share = min(share, max(1, (self.size + threads - 1) // threads))
-        counters = np.empty((2, self.size), np.int64)
+        counters = np.empty((self.size, 2), np.int64)
         self.counters, self.crews = counters, Crews(points, threads)
         self.turns = np.arange(self.size, dtype=np.int64)
         with Watch(progress, self.size, "searching", "queries") as self.watch:
@@ -55,10 +55,10 @@ cdef class Batch:
             else:
                 for task in prange((self.size + share - 1) // share, nogil=True, schedule="dynamic", num_threads=threads):
                     self.answer(task * share, min((task + 1) * share, self.size), threadid())
-        return counters
+        return counters.T
 
     cdef int answer(self, Py_ssize_t first, Py_ssize_t stop, int thread) except -1 nogil:
-        cdef Py_ssize_t t, count
+        cdef Py_ssize_t t, at, count
         cdef Lane* lanes
         cdef const int64_t* turns
         while first < stop:
@@ -73,9 +73,13 @@ cdef class Batch:
                 prefetch(self.starts + turns[t])
                 prefetch(self.queries.base + turns[t] * self.queries.stride)
             self.searcher.search(lanes, count, self.queries, self.crews, thread, self.watch)
+            for t in range(count if self.by_rank else 0):
+                prefetch(&self.counters[turns[t], 0])
+                for at in range(min(lanes[t].found.size, 16)):
+                    prefetch(self.by_rank + lanes[t].found.ranks[at])
             for t in range(count):
                 self.finish(lanes + t, turns[t], thread)
-                self.counters[0, turns[t]], self.counters[1, turns[t]] = lanes[t].distance_calls, lanes[t].hops
+                self.counters[turns[t], 0], self.counters[turns[t], 1] = lanes[t].distance_calls, lanes[t].hops
             self.watch.poll(count)
             first += count
         return 0

@@ -12,11 +12,12 @@ import numpy as np
 from cython.parallel cimport prange, threadid
 from libc.math cimport sqrt
 
-from .layers cimport sort_into_layers
+from .layers cimport group_siblings, sort_into_layers
 from .lists cimport Lists
 
 # Nanoseconds that one thread's task may take if no distance is saved. Ctrl-C can wait that long for it.
 cdef double LONGEST_TASK = 4e8
+cdef uint32_t PAST_CACHE = 4000  # the lists of a larger range do not fit in a core's cache
 
 
 cdef inline uint32_t middle_of(uint32_t first, uint32_t stop) noexcept nogil:
@@ -47,7 +48,7 @@ cdef class Builder:
         self.lists, self.crews = GrowingLists(size, self.alpha), Crews(self.points, threads)
         control = np.empty(size, np.uint32)
         self.control, self.control_distance = control, np.empty(size)
-        self.schedule = np.empty((3, size + 1), np.uint32)
+        self.schedule = np.empty((4, size + 1), np.uint32)
 
         # Small ranges are built whole by one thread each, which keeps them in its cache; larger ones merge in parallel.
         grain = min(sqrt(2 * LONGEST_TASK / self.points.cost), LONGEST_TASK / (self.alpha * (self.alpha + 1000.0)))
@@ -82,7 +83,10 @@ cdef class Builder:
         cdef uint32_t* ends = &self.schedule[1, 0]
         cdef Py_ssize_t layer, task, at, share, begin = first, end
         cdef Py_ssize_t most = <Py_ssize_t>min(LONGEST_TASK / (self.points.cost * (stop - middle)), 1024.0)
-        for layer in range(sort_into_layers(&self.control[0], first, middle, &self.schedule[2, 0], ranks, ends)):
+        cdef uint32_t layers = sort_into_layers(&self.control[0], first, middle, &self.schedule[2, 0], ranks, ends)
+        if stop - first > PAST_CACHE:
+            group_siblings(&self.control[0], first, layers, ends, ranks, &self.schedule[2, 0], &self.schedule[3, 0])
+        for layer in range(layers):
             end = ends[first + layer]
             if threads == 1 or (end - begin) * self.points.cost < 64:
                 self.resume(thread, ranks + begin, end - begin, middle, stop)

@@ -44,11 +44,6 @@ ALWAYS_INLINE int64_t key_of(double distance) { return bits_of(distance) >> KEY_
 /* The least distance with this key. */
 ALWAYS_INLINE double floor_of(int64_t key) { return double_of(key << KEY_SHIFT); }
 
-ALWAYS_INLINE int64_t make_entry(uint32_t rank, double distance, double radius) {
-    const int64_t gap = key_of(radius) - key_of(distance);
-    return (int64_t)rank << 32 | key_of(radius) << GAP_BITS | (gap < FAR_BELOW ? gap & FAR_BELOW : FAR_BELOW);
-}
-
 ALWAYS_INLINE uint32_t rank_in(int64_t entry) { return (uint32_t)(entry >> 32); }
 ALWAYS_INLINE int64_t radius_key_in(int64_t entry) { return entry >> GAP_BITS & TOP_KEY; }
 ALWAYS_INLINE int64_t gap_in(int64_t entry) { return entry & FAR_BELOW; }

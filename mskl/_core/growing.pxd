@@ -33,9 +33,9 @@ cdef inline int offer(
     Py_ssize_t count, int64_t* scratch
 ) except -1 nogil:
     # Offer points to the lists of `rank`: ascending, after all earlier offers, and leaving out none that would enter.
-    # `distances` is padded, and `scratch` has room for `count` entries.
+    # `ranks` and `distances` are padded, and `scratch` has room for `count` + PADDING entries.
     cdef Slot* slot = lists.slots + rank
-    cdef bint fits = slot.length + count <= slot.capacity
+    cdef bint fits = slot.length + count + 8 <= slot.capacity  # admit writes whole vectors
     assume(rank < lists.size and (count == 0 or rank < ranks[0] <= ranks[count - 1] < lists.size))
     count = loops.admit(
         lists.nearest + rank * lists.width, lists.alpha, ranks, distances, count, slot.end if fits else scratch

@@ -42,7 +42,7 @@ cdef struct Pace:
     const Loops* loops
     Py_ssize_t enough     # a hop ends early once it has selected this many points
     Py_ssize_t room       # the most points that a hop or a scan selects
-    Py_ssize_t ahead      # entries to prefetch
+    Py_ssize_t lines      # cache lines that α entries take
     uint32_t lead
     int64_t entries_per_key  # in 65,536ths
     double hop_cost       # in distance calls
@@ -55,7 +55,7 @@ cdef inline Pace pace_for(Points points, Py_ssize_t alpha, double dimension) noe
     pace.loops = current_loops()
     pace.enough = 2 * alpha + 16
     pace.room = max(pace.enough + 16, SCAN_BATCH)
-    pace.ahead, pace.lead = min((alpha + 7) // 8 * 8, 64), alpha // 2 + 1
+    pace.lines, pace.lead = min((alpha + 7) // 8, 8), alpha // 2 + 1
     pace.entries_per_key = <int64_t>(alpha * log(2) * 65536 / (key_of(2) - key_of(1)))
     pace.hop_cost = 100 / points.cost
     pace.power = <int>min(max(dimension + 0.5, 1.0), 8.0)
@@ -78,7 +78,7 @@ cdef inline bint scanning(const Walk* walk) noexcept nogil:
 
 
 cdef inline void locate(
-    const Pace* pace, Walk* walk, const int64_t* first, const int64_t* end, uint32_t stop
+    const Pace* pace, Walk* walk, const int64_t* first, const int64_t* end, uint32_t stop, Py_ssize_t ahead
 ) noexcept nogil:
     # Guess where the frontier lies in the pivot's entries, and prefetch from there. Each time its successors double,
     # a point gains α ln 2 entries, and the difference of two keys is a rough logarithm. The entries cover ranks to `stop`.
@@ -89,8 +89,7 @@ cdef inline void locate(
     walk.at = max(first, end - max(back - 8, 0))
     prefetch(walk.at - 16)
     prefetch(walk.at - 8)
-    prefetch(end - 1)
-    for t in range(pace.ahead // 8):
+    for t in range(ahead):
         prefetch(min(walk.at + 8 * t, end - 1))
 
 
@@ -109,6 +108,8 @@ cdef inline void select_entries(
     cdef const char* base = points.base
     cdef size_t stride = points.stride
     walk.count = pace.loops.select(walk.at, walk.end, walk.frontier, closing, within, pace.enough, ranks, &walk.settled)
+    if walk.settled * stride <= 32_000:  # every walk passes these ranks, so they are in the cache
+        return
     if stride <= 32:
         at = 0
         while True:  # by eights, to spare the branch predictor; a stale rank past the count does no harm
@@ -119,8 +120,9 @@ cdef inline void select_entries(
                 break
     else:
         for t in range(walk.count):
-            for line in range(min(<Py_ssize_t>(stride + 63) // 64, 4)):
+            for line in range(min(<Py_ssize_t>(stride + 62) // 64, 8)):
                 prefetch(base + ranks[t] * stride + 64 * line)
+            prefetch(base + ranks[t] * stride + min(stride, <size_t>512) - 1)
 
 
 cdef inline void move_on(

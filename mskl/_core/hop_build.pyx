@@ -1,12 +1,10 @@
 """The build's walk for a cheap metric: hops with the current list's radius as their reach, several walks in turn."""
 
-import os
-
 from libc.stdint cimport int64_t, uint32_t
 
 from ..metrics.points cimport Points, widen
 from .build cimport Builder
-from .entry cimport NO_RANK, key_of, prefetch
+from .entry cimport NO_RANK, PADDING, key_of, prefetch
 from .growing cimport Slot, offer, radius_of
 from .hop cimport (
     MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan, start_walk
@@ -27,7 +25,7 @@ cdef class HopBuilder(Builder):
     def __init__(self, Points points, Py_ssize_t alpha, double dimension):
         super().__init__(points, alpha, dimension)
         self.pace = pace_for(points, alpha, dimension)
-        self.warm_up = <uint32_t>min(float(os.environ.get("WARM", 4)) * (self.pace.hop_cost + alpha), points.size)
+        self.warm_up = <uint32_t>min(4 * (self.pace.hop_cost + alpha), points.size)
         self.leaf = max(alpha, self.warm_up)
 
     cdef int resume(
@@ -37,8 +35,9 @@ cdef class HopBuilder(Builder):
         cdef Job* busy[MOST_LANES]
         cdef Py_ssize_t t, active = 0, started = 0, rounds = 0, width = min(count, self.pace.lanes)
         cdef const Slot* slot
+        cdef Lane* lane
         cdef Lane* lanes = self.crews.lanes(thread, width)
-        cdef int64_t* scratch = <int64_t*>self.crews.scratch(thread, self.pace.room * sizeof(int64_t))
+        cdef int64_t* scratch = <int64_t*>self.crews.scratch(thread, (self.pace.room + PADDING) * sizeof(int64_t))
         for t in range(width):
             reserve(&lanes[t].found, self.pace.room)
             jobs[t].lane, busy[t] = lanes + t, jobs + t
@@ -51,11 +50,18 @@ cdef class HopBuilder(Builder):
             for t in range(active):
                 if not scanning(&busy[t].walk):
                     slot = self.lists.slots + busy[t].walk.pivot.rank
-                    locate(&self.pace, &busy[t].walk, slot.end - slot.length + 1, slot.end, stop)
+                    locate(&self.pace, &busy[t].walk, slot.end - slot.length + 1, slot.end, stop, self.pace.lines)
             for t in range(active):
                 self.select(busy[t], stop)
+            for t in range(active):
+                lane = busy[t].lane
+                self.points.distances(lane.probe, lane.found.ranks, busy[t].walk.count, lane.found.distances)
+                lane.distance_calls += busy[t].walk.count
+            for t in range(active):
+                lane = busy[t].lane
+                offer(self.lists, self.pace.loops, busy[t].rank, lane.found.ranks, lane.found.distances, busy[t].walk.count, scratch)
             for t in reversed(range(active)):
-                if not self.evaluate(busy[t], stop, scratch):
+                if not self.go_on(busy[t], stop):
                     active -= 1
                     busy[t], busy[active] = busy[active], busy[t]
             rounds += 1
@@ -97,14 +103,11 @@ cdef class HopBuilder(Builder):
         select_entries(&self.pace, walk, self.points, key, key, job.lane.found.ranks)
         job.lane.hops += 1
 
-    cdef inline int evaluate(self, Job* job, uint32_t stop, int64_t* scratch) except -1 nogil:
-        """Offer the selected points to the lists, and return whether the walk goes on."""
+    cdef inline bint go_on(self, Job* job, uint32_t stop) noexcept nogil:
+        """Move to the next pivot. At the end of the range, note the control point and return False."""
         cdef Walk* walk = &job.walk
         cdef uint32_t* ranks = job.lane.found.ranks
         cdef double* distances = job.lane.found.distances
-        self.points.distances(job.lane.probe, ranks, walk.count, distances)
-        job.lane.distance_calls += walk.count
-        offer(self.lists, self.pace.loops, job.rank, ranks, distances, walk.count, scratch)
         if walk.settled >= stop - 1:
             if not scanning(walk):
                 self.control[job.rank], self.control_distance[job.rank] = walk.pivot.rank, walk.pivot.distance

@@ -98,7 +98,8 @@ cdef class HopSearch(Searcher):
         job.lane.found.size, job.reach = 0, 0
         reserve(&job.lane.found, pace.room)
         select_run(&job.walk, 0, self.points.size - 1, job.lane.found.ranks)
-        return self.evaluate(pace, job, descending)
+        self.evaluate(pace, job)
+        return self.go_on(pace, job, descending)
 
     cdef inline int skip_landmarks(self, const Pace* pace, Job* job) except -1 nogil:
         """Start from the nearest landmark, and leave the others out unless the bound turns out to reach them."""
@@ -113,17 +114,21 @@ cdef class HopSearch(Searcher):
 
     cdef int walk(self, const Pace* pace, Job** busy, Py_ssize_t active, bint descending, Watch watch) except -1 nogil:
         """Take these walks to the last rank, one stage of one hop each in turn."""
-        cdef Py_ssize_t t, rounds = 0
+        cdef Py_ssize_t t, rounds = 0, ahead = 2 * pace.lines if descending else pace.lines + 1
         cdef Walk* walk
         while active:
             for t in range(active):
                 walk = &busy[t].walk
                 walk.end = end_of_entries(self.lists, walk.pivot.rank)
-                locate(pace, walk, first_entry(self.lists, walk.pivot.rank), walk.end, self.points.size)
+                locate(pace, walk, first_entry(self.lists, walk.pivot.rank), walk.end, self.points.size, ahead)
+                if descending:
+                    prefetch(walk.end - 1)
             for t in range(active):
                 self.select(pace, busy[t], descending)
+            for t in range(active):
+                self.evaluate(pace, busy[t])
             for t in reversed(range(active)):
-                if not self.evaluate(pace, busy[t], descending):
+                if not self.go_on(pace, busy[t], descending):
                     active -= 1
                     busy[t] = busy[active]
             rounds += 1
@@ -153,14 +158,13 @@ cdef class HopSearch(Searcher):
         job.lane.hops += 1
         return 0
 
-    cdef inline int evaluate(self, const Pace* pace, Job* job, bint descending) except -1 nogil:
-        """Collect the selected points, and return whether the walk goes on."""
+    cdef inline int evaluate(self, const Pace* pace, Job* job) except -1 nogil:
+        """Measure the selected points, or recall them from the descent."""
         cdef Walk* walk = &job.walk
         cdef Found* found = &job.lane.found
         cdef uint32_t* ranks = found.ranks + found.size
         cdef double* distances = found.distances + found.size
         cdef Py_ssize_t first = job.recalled, fresh = walk.count
-        cdef bint goes_on = walk.settled < self.points.size - 1
         if first < job.remembered:
             recall_to(job, walk.settled)
             fresh = pace.loops.without(ranks, fresh, job.known_ranks + first, job.recalled - first)
@@ -171,9 +175,17 @@ cdef class HopSearch(Searcher):
             memcpy(ranks + fresh, job.known_ranks + first, PADDING * sizeof(uint32_t))
             memcpy(distances + fresh, job.known_distances + first, PADDING * sizeof(double))
             first, fresh = first + PADDING, fresh + PADDING
+        return 0
+
+    cdef inline bint go_on(self, const Pace* pace, Job* job, bint descending) noexcept nogil:
+        """Pick the next pivot and collect the points. Return False at the end of the walk."""
+        cdef Walk* walk = &job.walk
+        cdef Found* found = &job.lane.found
+        cdef bint goes_on = walk.settled < self.points.size - 1
         if goes_on:
             # The descent's reach shrinks with the distance to the next pivot.
-            move_on(pace, walk, ranks, distances, 0.4 * job.reach if descending else job.reach)
+            reach = SHORT_REACH * job.reach if descending else job.reach
+            move_on(pace, walk, found.ranks + found.size, found.distances + found.size, reach)
             prefetch(self.lists.ends + walk.pivot.rank)
         collect(pace.loops, found, walk.count, min(found.bound, job.guess))
         if not descending:

@@ -43,13 +43,17 @@ cdef inline void start_finding(Found* found, Py_ssize_t k, double bound) noexcep
     found.counting, found.tally = False, 0
 
 
+cdef inline int grow(Found* found, Py_ssize_t capacity) except -1 nogil:
+    found.ranks = <uint32_t*>resized(found.ranks, capacity + PADDING, sizeof(uint32_t))
+    found.distances = <double*>resized(found.distances, capacity + PADDING, sizeof(double))
+    found.capacity = capacity
+    return 0
+
+
 cdef inline int reserve(Found* found, Py_ssize_t extra) except -1 nogil:
     # Make room for `extra` more points after the last.
     if found.size + extra > found.capacity:
-        extra = 2 * (found.size + extra)
-        found.ranks = <uint32_t*>resized(found.ranks, extra + PADDING, sizeof(uint32_t))
-        found.distances = <double*>resized(found.distances, extra + PADDING, sizeof(double))
-        found.capacity = extra
+        grow(found, 2 * (found.size + extra))
     return 0
 
 

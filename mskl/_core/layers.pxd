@@ -26,3 +26,26 @@ cdef inline uint32_t sort_into_layers(
         ranks[ends[first + depth[i]]] = i
         ends[first + depth[i]] += 1
     return layers
+
+
+cdef inline void group_siblings(
+    const uint32_t* control, uint32_t first, uint32_t layers, const uint32_t* ends, uint32_t* ranks,
+    uint32_t* places, uint32_t* unsorted
+) noexcept nogil:
+    """Order each layer by where the parents are in the one before. Neighbors in that order are close in the metric."""
+    cdef uint32_t layer, t, size, at, above = first, begin
+    for layer in range(first + 1, first + layers):
+        begin = at = ends[layer - 1]
+        for t in range(above, begin):
+            places[ranks[t]] = 0
+        for t in range(begin, ends[layer]):
+            unsorted[t] = ranks[t]
+            places[control[ranks[t]]] += 1
+        for t in range(above, begin):
+            size = places[ranks[t]]
+            places[ranks[t]] = at
+            at += size
+        for t in range(begin, ends[layer]):
+            ranks[places[control[unsorted[t]]]] = unsorted[t]
+            places[control[unsorted[t]]] += 1
+        above = begin

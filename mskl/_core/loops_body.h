@@ -61,17 +61,20 @@ TARGET static ptrdiff_t NAME(select)(const int64_t *at, const int64_t *end, uint
 }
 
 /* The position of the point whose entries promise to settle the most ranks. A ball of `radius` stayed open for `span`
- * ranks, and a ball's life is taken to go with its radius to the minus `power`. */
+ * ranks, and a ball's life is taken to go with its radius to the minus `power`. The bits of a double are nearly its
+ * logarithm, so that takes no division. */
 TARGET static ptrdiff_t NAME(choose)(const uint32_t *ranks, const double *distances, ptrdiff_t count, double reach,
                                      double radius, double span, int power) {
     const int64_t position_bits = 0xFFFFFF, two_to_52 = bits_of(0x1p52);
     INTS best = SPLAT(0);
     for (ptrdiff_t t = 0; t < count; t += LANES) {
         const INTS position = LANE_NUMBERS + t, present = position < count;
-        const REALS ratio = radius / ((REALS)(AT(distances + t) & present) + (reach + 1e-306));
-        REALS life = span * ratio;
-        for (int p = 1; p < power; p++) life *= ratio;
-        const REALS score = (REALS)(WIDEN(ranks + t) | two_to_52) - 0x1p52 + life;
+        const INTS ball = (INTS)((REALS)(AT(distances + t) & present) + reach);
+        /* How much smaller each one's ball would be, within 64 octaves either way. */
+        const INTS smaller = MIN(MAX(ball, SPLAT(bits_of(radius * 0x1p-64))), SPLAT(bits_of(radius * 0x1p64)));
+        INTS life = SPLAT(bits_of(span));
+        for (int p = 0; p < power; p++) life += bits_of(radius) - smaller;
+        const REALS score = (REALS)(WIDEN(ranks + t) | two_to_52) - 0x1p52 + (REALS)life;
         best = MAX(best, (((INTS)score & ~position_bits) | (position & position_bits)) & present);
     }
     const ptrdiff_t chosen = NAME(largest)(best) & position_bits;
@@ -81,26 +84,32 @@ TARGET static ptrdiff_t NAME(choose)(const uint32_t *ranks, const double *distan
 /* `nearest` has `vectors` vectors, in registers when that is a constant. */
 TARGET ALWAYS_INLINE ptrdiff_t NAME(admit_to)(INTS *nearest, ptrdiff_t vectors, const uint32_t *ranks,
                                               const double *distances, ptrdiff_t count, int64_t *entries) {
+    enum { BATCH = 32 };
     ptrdiff_t added = 0;
-    for (ptrdiff_t first = 0; first < count; first += 32) {
-        const INTS radius = SPLAT(nearest[0][0]);
-        uint64_t inside = 0;
-        const ptrdiff_t size = count - first < 32 ? count - first : 32;
-        for (ptrdiff_t t = 0; t < size; t += 2 * LANES)
-            inside |= (uint64_t)(ABOVE(radius, AT(distances + first + t)) |
-                                 ABOVE(radius, AT(distances + first + t + LANES)) << LANES) << t;
-        for (inside &= ((uint64_t)1 << size) - 1; inside; inside &= inside - 1) {
-            const ptrdiff_t t = first + __builtin_ctzll(inside);
-            const INTS distance = SPLAT(bits_of(distances[t]));
-            const int enters = bits_of(distances[t]) < nearest[0][0];
+    for (ptrdiff_t first = 0; first < count; first += BATCH) {
+        int64_t rank[BATCH + LANES], distance[BATCH + LANES], radius[1 + BATCH + LANES];
+        ptrdiff_t size = 0;
+        for (ptrdiff_t t = first; t < count && t < first + BATCH; t += LANES) {
+            const unsigned inside = ABOVE(SPLAT(nearest[0][0]), AT(distances + t)) & FIRST(count - t, LANES);
+            AT(rank + size) = PACK(WIDEN(ranks + t), inside);
+            AT(distance + size) = PACK(AT(distances + t), inside);
+            size += COUNT(inside);
+        }
+        radius[0] = nearest[0][0];
+        for (ptrdiff_t t = 0; t < size; t++) {
             /* Drops the largest and sorts the distance in, or changes nothing if it is the largest. */
             for (ptrdiff_t v = 0; v < vectors; v++) {
                 INTS after = SPLAT(0);
                 if (v + 1 < vectors) after = nearest[v + 1];
-                nearest[v] = MIN(nearest[v], MAX(NEXT(nearest[v], after), distance));
+                nearest[v] = MIN(nearest[v], MAX(NEXT(nearest[v], after), SPLAT(distance[t])));
             }
-            entries[added] = make_entry(ranks[t], distances[t], double_of(nearest[0][0]));
-            added += enters;
+            radius[t + 1] = nearest[0][0];
+        }
+        for (ptrdiff_t t = 0; t < size; t += LANES) {
+            const unsigned entered = ABOVE(AT(radius + t), AT(distance + t)) & FIRST(size - t, LANES);
+            const INTS key = AT(radius + t + 1) >> KEY_SHIFT, gap = key - (AT(distance + t) >> KEY_SHIFT);
+            AT(entries + added) = PACK(AT(rank + t) << 32 | key << GAP_BITS | ((gap | (gap > FAR_BELOW)) & FAR_BELOW), entered);
+            added += COUNT(entered);
         }
     }
     return added;
@@ -116,7 +125,7 @@ TARGET ALWAYS_INLINE ptrdiff_t NAME(admit_to)(INTS *nearest, ptrdiff_t vectors, 
     }
 
 /* Offer points, in rank order, to a finger list, and write an entry for each that enters. The list is its distances,
- * descending, then zeros up to a multiple of 8. `entries` needs room for `count`. */
+ * descending, then zeros up to a multiple of 8. `entries` needs room for `count` + 8. */
 TARGET static ptrdiff_t NAME(admit)(double *nearest, ptrdiff_t alpha, const uint32_t *ranks, const double *distances,
                                     ptrdiff_t count, int64_t *entries) {
     ADMIT_IN_REGISTERS(8)
@@ -163,13 +172,13 @@ TARGET static double NAME(kth)(double *distances, ptrdiff_t count, ptrdiff_t k) 
     const int64_t infinity = bits_of(INFINITY);
     AT(distances + count) = SPLAT(infinity);
     INTS least = SPLAT(infinity), most = SPLAT(0);
-    for (ptrdiff_t t = 0; t < count; t += LANES) {
-        least = MIN(least, AT(distances + t));
-        most = MAX(most, AT(distances + t) & (LANE_NUMBERS + t < count));
-    }
-    int64_t low = -NAME(largest)(-least), high = NAME(largest)(most);
+    for (ptrdiff_t t = 0; t < count; t += LANES) least = MIN(least, AT(distances + t));
+    int64_t low = -NAME(largest)(-least);
     if (k == 1) return double_of(low);
-    for (ptrdiff_t within = count; within != k && low < high;) {
+    /* Any k distances bound the k-th, and the last ones found tend to be the least. */
+    for (ptrdiff_t t = count - k; t < count; t += LANES) most = MAX(most, AT(distances + t) & (LANE_NUMBERS + t < count));
+    int64_t high = NAME(largest)(most);
+    for (ptrdiff_t within = -1; within != k && low < high;) {
         const int64_t middle = low + (high - low) / 2;
         within = 0;
         for (ptrdiff_t t = 0; t < count; t += LANES) within += COUNT(ABOVE(SPLAT(middle + 1), AT(distances + t)));

@@ -12,6 +12,7 @@ from .._runtime.heap cimport resized, zeroed
 from .._runtime.watch cimport atomic_add
 from ..metrics.points cimport Points
 from .batch cimport Batch
+from .entry cimport prefetch
 from .lane cimport Found, Lane, start_finding, tighten
 from .loops cimport current_loops
 from .rows cimport Rows
@@ -43,11 +44,14 @@ cdef class Nearest(Batch):
     def __init__(self, Searcher searcher, Points queries, Rows row_map, Py_ssize_t k):
         super().__init__(searcher, queries)
         self.row_map, self.k = row_map, k
+        self.by_rank = &row_map.tagged[0] if row_map.size else NULL
         self.distances_view = self.distances = np.empty((self.size, k))
         self.rows_view = self.rows = np.empty((self.size, k), np.int64)
 
     cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
         start_finding(&lane.found, self.k, INFINITY)
+        prefetch(&self.distances_view[query, 0])
+        prefetch(&self.rows_view[query, 0])
         return 0
 
     cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:

@@ -11,6 +11,8 @@ from .loops cimport Loops, current_loops
 cdef enum:
     RUN = 128  # sorted by counting; longer results merge such runs
 
+cdef uint32_t ONLY_POSITION = 0
+
 
 def chain_copies(const int64_t[::1] first_copies):
     """For each row the next identical one, or -1."""
@@ -60,6 +62,8 @@ cdef class Rows:
         for t in range(found.size):
             found.ranks[t] = self.tagged[found.ranks[t]]
             tags |= found.ranks[t]
+        if found.size == 1 and not tags & 1:
+            return &ONLY_POSITION
         if tags & 1:
             self.add_copies(found, sorted_positions(found, True, crews, thread))
         return sorted_positions(found, by_distance, crews, thread)

@@ -40,25 +40,41 @@ TARGET ALWAYS_INLINE void NAME(add_8)(VECTOR *sums, const void *cells, ptrdiff_t
     }
 }
 
-/* One row at a time, its coordinates across the lanes. */
+/* Join the 8 partial sums: each of the first four with the one four on, then two on, then one on. */
+TARGET ALWAYS_INLINE double NAME(total)(const VECTOR *sums, int norm) {
+    typedef double Pair __attribute__((vector_size(16)));
+    Pair pairs[4];
+    __builtin_memcpy(pairs, sums, sizeof pairs);
+    if (norm != NORM_MAX) {
+        const Pair pair = (pairs[0] + pairs[2]) + (pairs[1] + pairs[3]);
+        return pair[0] + pair[1];
+    }
+    double most = 0;
+    for (int part = 0; part < 8; part++) most = pairs[part / 2][part % 2] > most ? pairs[part / 2][part % 2] : most;
+    return most;
+}
+
+/* Rows side by side, so that their additions overlap, with the coordinates across the lanes. */
+TARGET ALWAYS_INLINE void NAME(rows_at_once)(const void *cells, const double *query, const uint32_t *rows, double *out,
+                                             int norm, int single, ptrdiff_t width, int together) {
+    VECTOR sums[4][8 / LANES];
+    for (int r = 0; r < together; r++)
+        for (int part = 0; part < 8 / LANES; part++) sums[r][part] = SPLAT(0.0);
+    ptrdiff_t c = 0;
+    for (; c + 8 <= width; c += 8)
+        for (int r = 0; r < together; r++) NAME(add_8)(sums[r], cells, rows[r] * width, query, c, 8, norm, single);
+    for (int r = 0; r < together; r++) {
+        if (c < width) NAME(add_8)(sums[r], cells, rows[r] * width, query, c, width - c, norm, single);
+        out[r] = NAME(total)(sums[r], norm);
+    }
+}
+
 TARGET ALWAYS_INLINE void NAME(wide)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count,
                                      double *out, int norm, int single, ptrdiff_t width) {
-    const void *cells = m->cells;
-    for (ptrdiff_t t = 0; t < count; t++) {
-        VECTOR sums[8 / LANES];
-        for (int part = 0; part < 8 / LANES; part++) sums[part] = SPLAT(0.0);
-        ptrdiff_t c = 0;
-        for (; c + 8 <= width; c += 8) NAME(add_8)(sums, cells, rows[t] * width, query, c, 8, norm, single);
-        if (c < width) NAME(add_8)(sums, cells, rows[t] * width, query, c, width - c, norm, single);
-        double part[8];
-        __builtin_memcpy(part, sums, sizeof part);
-        for (int half = 4; half; half /= 2)
-            for (int lane = 0; lane < half; lane++) {
-                const double a = part[lane], b = part[lane + half];
-                part[lane] = norm != NORM_MAX ? a + b : a > b ? a : b;
-            }
-        out[t] = part[0];
-    }
+    ptrdiff_t done = 0;
+    for (; LANES > 1 && done + 4 <= count; done += 4)
+        NAME(rows_at_once)(m->cells, query, rows + done, out + done, norm, single, width, 4);
+    for (; done < count; done++) NAME(rows_at_once)(m->cells, query, rows + done, out + done, norm, single, width, 1);
     if (norm != NORM_L2) return;
     int unsafe = 0;
     for (ptrdiff_t t = 0; t < count; t += LANES) {
