@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint32_t
 
-from .entry cimport assume
+from .entry cimport PADDING, assume
 from .loops cimport Loops
 
 
@@ -33,15 +33,19 @@ cdef inline int offer(
     Py_ssize_t count, int64_t* scratch
 ) except -1 nogil:
     # Offer points to the lists of `rank`: ascending, after all earlier offers, and leaving out none that would enter.
-    # `ranks` and `distances` are padded, and `scratch` has room for `count` + PADDING entries.
+    # `ranks` and `distances` are padded.
     cdef Slot* slot = lists.slots + rank
-    cdef bint fits = slot.length + count + 8 <= slot.capacity  # admit writes whole vectors
+    cdef double* nearest = lists.nearest + rank * lists.width
+    cdef int64_t entries[2 * PADDING]
+    cdef Py_ssize_t size
     assume(rank < lists.size and (count == 0 or rank < ranks[0] <= ranks[count - 1] < lists.size))
-    count = loops.admit(
-        lists.nearest + rank * lists.width, lists.alpha, ranks, distances, count, slot.end if fits else scratch
-    )
-    if not fits:
-        return lists.append(rank, scratch, count)
-    slot.end += count
-    slot.length += count
+    if slot.length + count + 8 <= slot.capacity:  # admit writes whole vectors
+        count = loops.admit(nearest, lists.alpha, ranks, distances, count, slot.end)
+        slot.end += count
+        slot.length += count
+        return 0
+    while count:
+        size = min(count, <Py_ssize_t>PADDING)
+        lists.append(rank, entries, loops.admit(nearest, lists.alpha, ranks, distances, size, entries))
+        ranks, distances, count = ranks + size, distances + size, count - size
     return 0

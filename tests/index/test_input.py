@@ -74,7 +74,7 @@ def test_layout_and_type_do_not_matter(disguise):
         ({"data": None}, TypeError, "NoneType"),
         ({"data": [[48.9, 2.4]], "metric": "haversine"}, ValueError, "row 0.*degrees.*great_circle"),
         ({"data": [[0, 0], [120, 40]], "metric": "great_circle"}, ValueError, "row 1 has latitude 120"),
-        ({"metric": "euclid"}, ValueError, "unknown metric"),
+        ({"metric": "euclidian"}, ValueError, "unknown metric"),
         ({"metric": "minkowski", "metric_params": {"p": 0.5}}, ValueError, "at least 1"),
         ({"metric_params": {"q": 1}}, ValueError, "no parameter 'q'"),
         ({"alpha": 0}, ValueError, "alpha must be at least 1"),
