@@ -5,19 +5,25 @@ Each sub-command is a module listed in `COMMANDS`, with ``add_parser(subparsers)
 """
 
 import argparse
-import importlib
-import importlib.util
 import os
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
+from . import build, closest_pair, dbscan, knn, profile, radius
 from .messages import say
 
 __all__ = ["main"]
 
-COMMANDS = ("knn", "radius", "dbscan", "closest_pair", "build", "profile")
+COMMANDS = {
+    "knn": knn,
+    "radius": radius,
+    "dbscan": dbscan,
+    "closest-pair": closest_pair,
+    "build": build,
+    "profile": profile,
+}
 
 EXAMPLES = """\
 examples:
@@ -47,11 +53,9 @@ def make_parser() -> Parser:
     parser = Parser(prog="mskl", description="Exact nearest neighbors in any metric space.", epilog=EXAMPLES)
     parser.add_argument("--version", action="version", version=f"mskl {__version__}")
     subparsers = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        if importlib.util.find_spec(f"{__name__}.{name}"):
-            command = importlib.import_module(f"{__name__}.{name}")
-            command.add_parser(subparsers)
-            subparsers.choices[name.replace("_", "-")].set_defaults(run=command.run)
+    for name, command in COMMANDS.items():
+        command.add_parser(subparsers)
+        subparsers.choices[name].set_defaults(run=command.run)
     return parser
 
 

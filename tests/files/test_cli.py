@@ -209,8 +209,8 @@ def test_a_file_cannot_steer_the_terminal(run):
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_help_has_examples(run, command):
-    run(f"{command.replace('_', '-')} --help")
-    assert f"  mskl {command.replace('_', '-')}" in run.output.partition("examples:")[2]
+    run(f"{command} --help")
+    assert f"  mskl {command}" in run.output.partition("examples:")[2]
 
 
 def test_plain_install_in_a_pipe_that_closes():
