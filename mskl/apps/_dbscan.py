@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import check_integer
 from ._job import Job, check_amount
+from ._kernels.balls import Balls
 from ._kernels.cores import Border, Weigh, join_pairs, weigh_pairs
 from ._kernels.foreign import Touching
 from ._kernels.sets import Sets
-from ._kernels.tables import Table
+from ._kernels.sweeps import Lowest, Tally
 
 
 def dbscan(
@@ -66,7 +67,8 @@ def dbscan(
     weights = _check_weights(sample_weight, len(job.index))
     labels, core = np.empty(0, np.int64), np.empty(0, bool)
     if len(job.index):
-        labels, core = _cluster(job, job.inner(eps), min_samples, weights)
+        cluster = _by_scan if job.lists is None else _by_lists
+        labels, core = cluster(job, job.inner(eps), min_samples, _summable(job, weights, min_samples))
     results = [labels[job.ranks_of_rows]]
     if return_core:
         results.append(np.flatnonzero(core[job.ranks_of_rows]))
@@ -99,40 +101,46 @@ def _summable(job: Job, weights: NDArray[np.float64], enough: int) -> NDArray[np
     return parts
 
 
-def _cluster(job: Job, eps: float, enough: int, row_weights: NDArray[np.float64]) -> tuple[Any, Any]:
+def _by_scan(job: Job, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
     """Each rank's label, and whether it is core."""
-    n, weights = len(job.points), _summable(job, row_weights, enough)
-    core, sets, alone = np.zeros(n, np.int32), Sets(n), np.zeros(n, bool)
-    successors = job.successors() if job.lists is not None and row_weights.min() >= 0 else None
-    k = n + 1
-    if successors is not None:
-        core[:] = weigh_pairs(successors.nearest, successors.distances, eps, weights) >= enough
-        k = max(enough, 2)
-    undecided = job.tour[core[job.tour] == 0]
-    while len(undecided):  # light points may need more than k neighbors
-        batch = Weigh(job.searcher, undecided, min(k, n + 1), eps, weights, enough, core, sets)
-        job.run(batch)
-        alone[undecided] = batch.sizes <= 1
-        undecided, k = undecided[(batch.sizes >= min(k, n + 1)) & (core[undecided] == 0)], 4 * k
-    if successors is not None:
-        join_pairs(successors.nearest, successors.distances, eps, core, sets)
-        _join_crowded(job, successors, eps, core > 0, sets)
-
-    labels = _number(sets.roots(), core > 0, job.rows.order)
-    if core.any():
-        ranks = job.tour[((core == 0) & ~alone)[job.tour]]
-        border = Border(job.searcher, ranks, eps, labels)
-        job.run(border)
-        labels[ranks] = border.lowest
-    return labels, core > 0
+    n = len(job.points)
+    marks, sets = np.zeros(n, np.int32), Sets(n)
+    weigh = Weigh(job.searcher, job.tour, n + 1, eps, weights, enough, marks, sets)
+    job.run(weigh)
+    core = marks > 0
+    labels = _number(sets.roots(), core, job.rows.order)
+    ranks = np.flatnonzero(~core & (weigh.sizes > 1) & core.any())
+    border = Border(job.searcher, ranks, eps, labels)
+    job.run(border)
+    labels[ranks] = border.lowest
+    return labels, core
 
 
-def _join_crowded(job: Job, successors: Table, eps: float, core: NDArray[np.bool_], sets: Sets) -> None:
-    """Join each crowded core point to the nearest other group within `eps`, until there is none."""
+def _by_lists(job: Job, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
+    """Each rank's label, and whether it is core."""
+    successors, only_grows = job.successors(), weights.sum(axis=1).min() >= 0
+    balls, sets = job.balls(successors), Sets(len(weights))
+    core = only_grows & (weigh_pairs(successors.nearest, successors.distances, eps, weights) >= enough)
+    tally = Tally(balls, ~core[balls.ranks], weights.take(balls.ranks, axis=0), eps, enough if only_grows else np.inf)
+    job.run(tally)
+    core[balls.ranks[tally.totals >= enough]] = True
+
+    join_pairs(successors.nearest, successors.distances, eps, core.astype(np.int32), sets)
     crowded = core & (successors.nearest[:, -1] >= 0) & (successors.distances[:, -1] <= eps)
-    if not crowded.any() or not np.ptp(sets.roots()[core]):
-        return
-    balls = job.balls(successors)
+    _join_crowded(job, balls, eps, core, crowded, sets)
+
+    labels = _number(sets.roots(), core, job.rows.order)
+    balls.set_keys(labels[balls.ranks].astype(np.int32))
+    border = Lowest(balls, eps)
+    job.run(border)
+    labels[balls.ranks] = border.keys
+    return labels, core
+
+
+def _join_crowded(
+    job: Job, balls: Balls, eps: float, core: NDArray[np.bool_], crowded: NDArray[np.bool_], sets: Sets
+) -> None:
+    """Join each crowded point to the nearest other group within `eps`, until there is none."""
     batch, is_core = Touching(balls, crowded[balls.ranks], eps), core[balls.ranks]
     while True:
         balls.set_keys(np.where(is_core, sets.roots()[balls.ranks], np.int32(-1)))

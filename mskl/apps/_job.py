@@ -14,8 +14,9 @@ from .._core.engines import searcher_for
 from ..index import MetricSkipList
 from ..metrics import ALIASES
 from ..records import Counts
-from ._kernels.balls import Balls, Measure, preorder
+from ._kernels.balls import Balls, preorder
 from ._kernels.successors import Successors, reaches
+from ._kernels.sweeps import Measure
 from ._kernels.tables import Table
 
 OPTIONS = tuple(inspect.signature(MetricSkipList).parameters)[2:]

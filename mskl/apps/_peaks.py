@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from .._arguments import check_integer
 from .._core.queries import Count
 from ._job import Job, check_amount
-from ._kernels.balls import Lower
+from ._kernels.balls import Balls
 from ._kernels.sets import Sets
+from ._kernels.sweeps import Lower, Tally
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +105,11 @@ def density_peaks(
 def _decision_graph(job: Job, r: float) -> tuple[Any, Any, Any]:
     """Each row's density, parent and delta."""
     n, balls = len(job.points), job.balls()
-    count = Count(job.searcher, balls.points, job.rows, np.full(n, job.inner(r)))
-    job.run(count)
+    density = _density(job, balls, job.inner(r))
     keys = np.empty(n, np.int32)
-    keys[np.argsort(balls.rows - (count.sizes << 32))] = np.arange(n)
+    keys[np.argsort(balls.rows - (density << 32))] = np.arange(n)
     balls.set_keys(keys)
-    lower = Lower(balls, np.full(n, np.inf))
+    lower = Lower(balls)
     job.run(lower)
 
     places = np.empty(n, np.int64)
@@ -119,4 +119,17 @@ def _decision_graph(job: Job, r: float) -> tuple[Any, Any, Any]:
     delta = np.where(lower.nearest < 0, np.inf, job.points.to_reported(lower.distances))[places]
     copies = (balls.rows[places] != np.arange(len(places))) & (delta > 0)
     parent[copies], delta[copies] = balls.rows[places[copies]], 0
-    return count.sizes[places], parent, delta
+    return density[places], parent, delta
+
+
+def _density(job: Job, balls: Balls, r: float) -> NDArray[np.int64]:
+    """The rows within an inner distance of each place."""
+    n = len(job.points)
+    if job.lists is None:
+        count = Count(job.searcher, balls.points, job.rows, np.full(n, r))
+        job.run(count)
+        return count.sizes
+    copies = np.column_stack([np.bincount(job.ranks_of_rows)[balls.ranks], np.zeros(n)])
+    tally = Tally(balls, np.ones(n, bool), copies, r, np.inf)
+    job.run(tally)
+    return tally.totals.astype(np.int64)

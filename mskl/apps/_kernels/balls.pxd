@@ -1,9 +1,11 @@
 from libc.stdint cimport int32_t, int64_t
 
-from ..._core.batch cimport Batch
 from ..._core.lane cimport Lane
 from ..._core.searcher cimport Searcher
 from ..._runtime.watch cimport Watch
+
+cdef enum:
+    BLOCK = 256  # distances between two looks at Ctrl-C
 
 
 cdef struct Node:
@@ -20,15 +22,17 @@ cdef struct Hit:
     double distance
 
 
+cdef struct Weight:
+    double coarse, fine
+
+
 cdef class Balls(Searcher):
     cdef readonly object ranks, rows
     cdef const int64_t[::1] rows_view
     cdef Node* nodes
+    cdef int32_t small  # a subtree of up to this many points is measured whole
 
     cdef int nearest(self, Lane* lane, int32_t low, int32_t high, double bound, Hit* hit, Watch watch) except -1 nogil
-
-
-cdef class Sweep(Batch):
-    cdef Balls balls
-
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil
+    cdef int weigh(
+        self, Lane* lane, double r, const Weight* sums, double enough, double* total, Watch watch
+    ) except -1 nogil

@@ -1,7 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.batch import Batch
 from ..._core.searcher import Searcher
 from ...metrics.points import Points
 
@@ -12,13 +11,3 @@ class Balls(Searcher):
     rows: NDArray[np.int64]
     def __init__(self, points: Points, rows: NDArray[np.int64], parents: NDArray[np.int64]) -> None: ...
     def set_keys(self, keys: NDArray[np.int32]) -> None: ...
-
-class Sweep(Batch):
-    def __init__(self, balls: Balls) -> None: ...
-
-class Measure(Sweep): ...
-
-class Lower(Sweep):
-    nearest: NDArray[np.int32]
-    distances: NDArray[np.float64]
-    def __init__(self, balls: Balls, bounds: NDArray[np.float64]) -> None: ...

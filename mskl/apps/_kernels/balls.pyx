@@ -17,8 +17,18 @@ from ..._runtime.heap cimport zeroed
 from ...metrics.points cimport Points, widen
 from .ties cimport precedes, with_ties
 
-cdef enum:
-    BLOCK = 256  # distances between two looks at Ctrl-C
+
+cdef struct Slack:
+    # `widen` of points.pxd, in registers.
+    double scale, shift
+
+
+cdef inline Slack slack_of(Points points) noexcept nogil:
+    return Slack(1 + 4 * points.relative_error, widen(points, 0))
+
+
+cdef inline double wide(Slack slack, double radius) noexcept nogil:
+    return radius * slack.scale + slack.shift
 
 
 def preorder(const int64_t[::1] parents):
@@ -48,6 +58,7 @@ cdef class Balls(Searcher):
     def __init__(self, Points points, rows, parents):
         self.ranks, sizes = preorder(parents)
         self.points, self.width = points.take(self.ranks), 1
+        self.small = int(__import__('os').environ.get('SMALL', 32)) if points.cost < 20 else 0
         self.rows_view = self.rows = rows[self.ranks]
         self.nodes = <Node*>zeroed(points.size, sizeof(Node))
         cdef const int32_t[::1] size = sizes[self.ranks]
@@ -78,18 +89,14 @@ cdef class Balls(Searcher):
         cdef Found* stack = &lane.found
         cdef const Node* nodes = self.nodes
         cdef const Node* node
-        cdef Py_ssize_t t, first, count = 1
+        cdef Slack slack = slack_of(self.points)
+        cdef Py_ssize_t t, first, count = start(stack)
         cdef int32_t place, end
         cdef double distance, around
-        hit.place, stack.size = -1, 0
-        reserve(stack, 1)
-        stack.ranks[0] = 0
+        cdef bint whole = False
+        hit.place = -1
         while True:
-            first = stack.size
-            self.points.distances(lane.probe, stack.ranks + first, count, stack.distances + first)
-            if (lane.distance_calls + count) // BLOCK != lane.distance_calls // BLOCK:
-                watch.poll(0)
-            lane.distance_calls += count
+            first = measure(self.points, lane, count, watch)
             for t in range(first, first + count):
                 place, distance = stack.ranks[t], stack.distances[t]
                 node = nodes + place
@@ -98,7 +105,7 @@ cdef class Balls(Searcher):
                     or precedes(self.points, distance, self.rows_view[place], hit.distance, self.rows_view[hit.place])
                 ):
                     hit.place, hit.distance, bound = place, distance, min(bound, with_ties(distance))
-                if node.end > place + 1 and distance <= widen(self.points, bound + node.radius):
+                if not whole and (node.end > place + 1) & (distance <= wide(slack, bound + node.radius)):
                     push(stack, first, place, distance)
             count = 0
             while not count:
@@ -106,18 +113,64 @@ cdef class Balls(Searcher):
                     return 0
                 stack.size -= 1
                 place, distance = stack.ranks[stack.size], stack.distances[stack.size]
-                if distance > widen(self.points, bound + nodes[place].radius):
+                if distance > wide(slack, bound + nodes[place].radius):
                     continue
-                place, end, around = place + 1, nodes[place].end, widen(self.points, distance + bound)
-                while place < end:
+                place, end, around = place + 1, nodes[place].end, wide(slack, distance + bound)
+                whole = end - place < self.small
+                if whole:
+                    count = select_run(stack, place, end)
+                while place < end and not whole:
                     node = nodes + place
                     reserve(stack, count + 1)
                     stack.ranks[stack.size + count] = place
-                    count += (
-                        ((node.low < low) | (node.high > high))
-                        & (distance <= widen(self.points, bound + node.reach))
-                        & (node.up <= widen(self.points, around + node.radius))
-                    )
+                    count += ((node.low < low) | (node.high > high)) & may_reach(slack, node, distance, bound, around)
+                    place = node.end
+
+    cdef int weigh(
+        self, Lane* lane, double r, const Weight* sums, double enough, double* total, Watch watch
+    ) except -1 nogil:
+        """Add up the weight within `r`, until it is `enough`. `sums` has the weight before each place.
+
+        A subtree that lies wholly inside takes no more distance calls, so only the ball's rim costs time.
+        """
+        cdef Found* stack = &lane.found
+        cdef const Node* node
+        cdef Slack slack = slack_of(self.points)
+        cdef Py_ssize_t t, first, count = start(stack)
+        cdef int32_t place, end
+        cdef double distance, around
+        cdef Weight weight = Weight(0, 0)
+        cdef bint whole = False
+        while True:
+            first = measure(self.points, lane, count, watch)
+            for t in range(first, first + count):
+                place, distance = stack.ranks[t], stack.distances[t]
+                node = self.nodes + place
+                if not whole and wide(slack, distance + node.radius) <= r:
+                    add(&weight, sums, place, node.end)
+                    continue
+                add(&weight, sums, place, place + (distance <= r))
+                if not whole and (node.end > place + 1) & (distance <= wide(slack, r + node.radius)):
+                    push(stack, first, place, distance)
+            count = 0
+            while not count:
+                if not stack.size or weight.coarse + weight.fine >= enough:
+                    total[0] = weight.coarse + weight.fine
+                    return 0
+                stack.size -= 1
+                place, distance = stack.ranks[stack.size], stack.distances[stack.size]
+                place, end, around = place + 1, self.nodes[place].end, wide(slack, distance + r)
+                whole = end - place < self.small
+                if whole:
+                    count = select_run(stack, place, end)
+                while place < end and not whole:
+                    node = self.nodes + place
+                    if wide(slack, distance + node.reach) <= r:
+                        add(&weight, sums, place, node.end)
+                    else:
+                        reserve(stack, count + 1)
+                        stack.ranks[stack.size + count] = place
+                        count += may_reach(slack, node, distance, r, around)
                     place = node.end
 
     cdef int search(
@@ -140,72 +193,36 @@ cdef inline void push(Found* stack, Py_ssize_t first, uint32_t place, double dis
     stack.size += 1
 
 
-cdef class Sweep(Batch):
-    """A batch that visits every place, and may search from it or not."""
-
-    def __init__(self, Balls balls):
-        super().__init__(balls, balls.points)
-        self.balls = balls
-
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
-        with gil:
-            raise NotImplementedError
-
-    cdef int answer(self, Py_ssize_t first, Py_ssize_t stop, int thread) except -1 nogil:
-        cdef Lane* lane = self.crews.lanes(thread, 1)
-        cdef Py_ssize_t place
-        for place in range(first, stop):
-            lane.distance_calls = 0
-            self.visit(lane, place)
-            self.counters[0, place], self.counters[1, place] = lane.distance_calls, 0
-            if lane.distance_calls and (self.queries.cost >= 100 or place % 16 == 0):
-                self.watch.poll(0)
-        return self.watch.poll(stop - first)
+cdef inline bint may_reach(Slack slack, const Node* child, double distance, double r, double around) noexcept nogil:
+    # Whether a subtree may meet the ball of radius r, whose center is at `distance` from the subtree's parent and whose
+    # far side is at `around`.
+    return (distance <= wide(slack, r + child.reach)) & (child.up <= wide(slack, around + child.radius))
 
 
-cdef class Measure(Sweep):
-    """Fill in the radii: one distance call for each point and each of its ancestors."""
-
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
-        cdef Node* nodes = self.balls.nodes
-        cdef double distances[BLOCK]
-        cdef Py_ssize_t t, count, child = place + 1, first = place + 1
-        if first < nodes[place].end:
-            self.queries.aim(lane.probe, self.queries, place)
-        while first < nodes[place].end:
-            count = min(<Py_ssize_t>BLOCK, nodes[place].end - first)
-            self.queries.distances_from(lane.probe, first, count, distances)
-            for t in range(count):
-                if first + t == nodes[child].end:
-                    child = first + t
-                if first + t == child:
-                    nodes[child].up = distances[t]
-                nodes[child].reach = max(nodes[child].reach, distances[t])
-                nodes[place].radius = max(nodes[place].radius, distances[t])
-            lane.distance_calls += count
-            first += count
-            if count == BLOCK:
-                self.watch.poll(0)
-        return 0
+cdef inline void add(Weight* weight, const Weight* sums, int32_t first, int32_t end) noexcept nogil:
+    weight.coarse += sums[end].coarse - sums[first].coarse
+    weight.fine += sums[end].fine - sums[first].fine
 
 
-cdef class Lower(Sweep):
-    """For each place the nearest point with a lower key, or -1, and its distance."""
+cdef inline Py_ssize_t start(Found* stack) except -1 nogil:
+    stack.size = 0
+    return select_run(stack, 0, 1)
 
-    cdef readonly object nearest, distances
-    cdef int32_t[::1] nearest_view
-    cdef double[::1] distances_view
 
-    def __init__(self, Balls balls, bounds):
-        super().__init__(balls)
-        self.nearest_view = self.nearest = np.full(self.size, -1, np.int32)
-        self.distances_view = self.distances = np.array(bounds)
+cdef inline Py_ssize_t select_run(Found* stack, int32_t first, int32_t end) except -1 nogil:
+    # Write these places above the top of the stack, and return their number.
+    cdef int32_t t
+    reserve(stack, end - first)
+    for t in range(end - first):
+        stack.ranks[stack.size + t] = first + t
+    return end - first
 
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
-        cdef Hit hit
-        cdef double bound = with_ties(self.distances_view[place])
-        self.queries.aim(lane.probe, self.queries, place)
-        self.balls.nearest(lane, self.balls.nodes[place].key, INT32_MAX, bound, &hit, self.watch)
-        if hit.place >= 0:
-            self.nearest_view[place], self.distances_view[place] = hit.place, hit.distance
-        return 0
+
+cdef inline Py_ssize_t measure(Points points, Lane* lane, Py_ssize_t count, Watch watch) except -1 nogil:
+    # Evaluate the places above the top of the stack, and return where they begin.
+    cdef Found* stack = &lane.found
+    points.distances(lane.probe, stack.ranks + stack.size, count, stack.distances + stack.size)
+    if (lane.distance_calls + count) // BLOCK != lane.distance_calls // BLOCK:
+        watch.poll(0)
+    lane.distance_calls += count
+    return stack.size

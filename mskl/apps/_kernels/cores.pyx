@@ -30,7 +30,9 @@ def weigh_pairs(const int32_t[:, ::1] table, const double[:, ::1] distances, dou
     return result[:, 0] + result[:, 1]
 
 
-def join_pairs(const int32_t[:, ::1] table, const double[:, ::1] distances, double eps, const int32_t[::1] core, Sets sets):
+def join_pairs(
+    const int32_t[:, ::1] table, const double[:, ::1] distances, double eps, const int32_t[::1] core, Sets sets
+):
     """Join the core points that a table of successors has within `eps` of each other."""
     cdef Py_ssize_t rank, t
     with nogil:

@@ -1,7 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .balls import Balls, Sweep
+from .balls import Balls
+from .sweeps import Sweep
 
 class Foreign(Sweep):
     nearest: NDArray[np.int32]

@@ -12,7 +12,8 @@ from libc.stdint cimport int32_t, int64_t
 
 from ..._core.lane cimport Lane
 from ...metrics.points cimport Points
-from .balls cimport Balls, Hit, Node, Sweep
+from .balls cimport Balls, Hit, Node
+from .sweeps cimport Sweep
 from .ties cimport lower_bound, precedes, read_bound, with_ties
 
 
@@ -31,8 +32,9 @@ cdef class Foreign(Sweep):
     cdef int look(self, Lane* lane, int32_t place, double limit) except -1 nogil:
         cdef const Node* node = self.balls.nodes + place
         cdef Hit hit
+        cdef double inherited = read_bound(&self.lower[node.parent])
         if self.balls.nodes[node.parent].key == node.key:
-            self.lower[place] = max(self.lower[place], beyond(self.queries, read_bound(&self.lower[node.parent]), node.up))
+            self.lower[place] = max(self.lower[place], beyond(self.queries, inherited, node.up))
         if self.lower[place] <= limit:
             limit = 1.01 * (limit + node.radius)
             self.queries.aim(lane.probe, self.queries, place)
@@ -120,9 +122,10 @@ cdef class Boruvka(Foreign):
         with nogil:
             for place in range(self.size):
                 key = self.balls.nodes[place].key
-                if self.nearest_view[place] >= 0 and key != self.resting and self.lower[place] <= self.limits[key] and (
-                    best[key] < 0
-                    or precedes(self.queries, self.lower[place], self.pair(place), self.lower[best[key]], self.pair(best[key]))
+                if self.nearest_view[place] < 0 or key == self.resting or self.lower[place] > self.limits[key]:
+                    continue
+                if best[key] < 0 or precedes(
+                    self.queries, self.lower[place], self.pair(place), self.lower[best[key]], self.pair(best[key])
                 ):
                     best[key] = place
         return result[result >= 0]

@@ -15,7 +15,8 @@ cdef extern from * nogil:
 
     static inline void mskl_lower_bound(double* bound, double value) {
         double seen = mskl_read_bound(bound);
-        while (value < seen && !__atomic_compare_exchange(bound, &seen, &value, 1, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
+        while (value < seen)
+            if (__atomic_compare_exchange(bound, &seen, &value, 1, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) break;
     }
     """
     double read_bound "mskl_read_bound"(double* bound)
