@@ -1,10 +1,10 @@
 """DBSCAN (Appendix A.2) in memory linear in n, and in time that does not grow with the pairs within eps.
 
 1. The finger lists hold each point's nearest successors. Those pairs alone show most core points to be core. The other
-   points search, and stop at min_samples.
+   points search nested balls, taking whole subtrees where they can, and stop at min_samples.
 2. The same pairs join the core points into groups. A pair within eps can be missing only if its lower rank has a whole
    list within eps, so only such crowded points run closest-pair tests against the other groups.
-3. The points that are not core have few neighbors, and look through them for the lowest label.
+3. Each point that is not core looks for a core point within eps, then for one with a lower label, and so on.
 
 A scan has no lists, and costs n distance calls a point whatever it looks for: one pass weighs and joins.
 """
@@ -105,7 +105,7 @@ def _by_scan(job: Job, eps: float, enough: int, weights: NDArray[np.float64]) ->
     """Each rank's label, and whether it is core."""
     n = len(job.points)
     marks, sets = np.zeros(n, np.int32), Sets(n)
-    weigh = Weigh(job.searcher, job.tour, n + 1, eps, weights, enough, marks, sets)
+    weigh = Weigh(job.searcher, job.tour, eps, weights, enough, marks, sets)
     job.run(weigh)
     core = marks > 0
     labels = _number(sets.roots(), core, job.rows.order)

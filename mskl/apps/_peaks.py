@@ -1,7 +1,7 @@
 """Density peak clustering (Rodriguez and Laio, 2014), which Appendix A points to.
 
-A range count from each point gives its density. A search of nested balls that skips every subtree without a denser
-point gives its parent. Cutting the long edges of that tree leaves the clusters.
+A count over nested balls gives each point its density, and a search that skips every subtree without a denser point
+gives its parent. Cutting the long edges of that tree leaves the clusters.
 """
 
 from dataclasses import dataclass

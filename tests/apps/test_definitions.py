@@ -1,5 +1,7 @@
 """Every application against its definition, on hard inputs and under options that must not matter."""
 
+import functools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -14,6 +16,7 @@ from . import oracle
 pytestmark = pytest.mark.parametrize("name", oracle.POINTS)
 
 
+@functools.cache
 def indexes(name):
     data = oracle.POINTS[name]
     return [mskl.MetricSkipList(data, **options) for options in oracle.settings(len(data))]

@@ -30,7 +30,7 @@ cdef class Balls(Searcher):
     cdef readonly object ranks, rows
     cdef const int64_t[::1] rows_view
     cdef Node* nodes
-    cdef int32_t small  # a subtree of up to this many points is measured whole
+    cdef Py_ssize_t handful  # a search opens subtrees until it has this many points to evaluate
 
     cdef int nearest(self, Lane* lane, int32_t low, int32_t high, double bound, Hit* hit, Watch watch) except -1 nogil
     cdef int weigh(

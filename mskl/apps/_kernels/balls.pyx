@@ -58,7 +58,7 @@ cdef class Balls(Searcher):
     def __init__(self, Points points, rows, parents):
         self.ranks, sizes = preorder(parents)
         self.points, self.width = points.take(self.ranks), 1
-        self.small = int(__import__('os').environ.get('SMALL', 32)) if points.cost < 20 else 0
+        self.handful = 16 if points.cost < 20 else 1
         self.rows_view = self.rows = rows[self.ranks]
         self.nodes = <Node*>zeroed(points.size, sizeof(Node))
         cdef const int32_t[::1] size = sizes[self.ranks]
@@ -90,13 +90,15 @@ cdef class Balls(Searcher):
         cdef const Node* nodes = self.nodes
         cdef const Node* node
         cdef Slack slack = slack_of(self.points)
-        cdef Py_ssize_t t, first, count = start(stack)
+        cdef Py_ssize_t t, kept, first = 0, count = 1
         cdef int32_t place, end
         cdef double distance, around
-        cdef bint whole = False
         hit.place = -1
+        stack.size = 0
+        select(stack, 0, 0)
         while True:
-            first = measure(self.points, lane, count, watch)
+            measure(self.points, lane, first, count, watch)
+            kept = stack.size
             for t in range(first, first + count):
                 place, distance = stack.ranks[t], stack.distances[t]
                 node = nodes + place
@@ -105,26 +107,22 @@ cdef class Balls(Searcher):
                     or precedes(self.points, distance, self.rows_view[place], hit.distance, self.rows_view[hit.place])
                 ):
                     hit.place, hit.distance, bound = place, distance, min(bound, with_ties(distance))
-                if not whole and (node.end > place + 1) & (distance <= wide(slack, bound + node.radius)):
-                    push(stack, first, place, distance)
-            count = 0
-            while not count:
-                if not stack.size:
-                    return 0
+                if (node.end > place + 1) & (distance <= wide(slack, bound + node.radius)):
+                    push(stack, kept, place, distance)
+            first, count = stack.size, 0
+            while stack.size and count < self.handful:
                 stack.size -= 1
                 place, distance = stack.ranks[stack.size], stack.distances[stack.size]
                 if distance > wide(slack, bound + nodes[place].radius):
                     continue
                 place, end, around = place + 1, nodes[place].end, wide(slack, distance + bound)
-                whole = end - place < self.small
-                if whole:
-                    count = select_run(stack, place, end)
-                while place < end and not whole:
+                while place < end:
                     node = nodes + place
-                    reserve(stack, count + 1)
-                    stack.ranks[stack.size + count] = place
+                    select(stack, first + count, place)
                     count += ((node.low < low) | (node.high > high)) & may_reach(slack, node, distance, bound, around)
                     place = node.end
+            if not count:
+                return 0
 
     cdef int weigh(
         self, Lane* lane, double r, const Weight* sums, double enough, double* total, Watch watch
@@ -136,42 +134,40 @@ cdef class Balls(Searcher):
         cdef Found* stack = &lane.found
         cdef const Node* node
         cdef Slack slack = slack_of(self.points)
-        cdef Py_ssize_t t, first, count = start(stack)
+        cdef Py_ssize_t t, kept, first = 0, count = 1
         cdef int32_t place, end
         cdef double distance, around
         cdef Weight weight = Weight(0, 0)
-        cdef bint whole = False
+        stack.size = 0
+        select(stack, 0, 0)
         while True:
-            first = measure(self.points, lane, count, watch)
+            measure(self.points, lane, first, count, watch)
+            kept = stack.size
             for t in range(first, first + count):
                 place, distance = stack.ranks[t], stack.distances[t]
                 node = self.nodes + place
-                if not whole and wide(slack, distance + node.radius) <= r:
+                if wide(slack, distance + node.radius) <= r:
                     add(&weight, sums, place, node.end)
                     continue
                 add(&weight, sums, place, place + (distance <= r))
-                if not whole and (node.end > place + 1) & (distance <= wide(slack, r + node.radius)):
-                    push(stack, first, place, distance)
-            count = 0
-            while not count:
-                if not stack.size or weight.coarse + weight.fine >= enough:
-                    total[0] = weight.coarse + weight.fine
-                    return 0
+                if (node.end > place + 1) & (distance <= wide(slack, r + node.radius)):
+                    push(stack, kept, place, distance)
+            first, count = stack.size, 0
+            while stack.size and count < self.handful:
                 stack.size -= 1
                 place, distance = stack.ranks[stack.size], stack.distances[stack.size]
                 place, end, around = place + 1, self.nodes[place].end, wide(slack, distance + r)
-                whole = end - place < self.small
-                if whole:
-                    count = select_run(stack, place, end)
-                while place < end and not whole:
+                while place < end:
                     node = self.nodes + place
                     if wide(slack, distance + node.reach) <= r:
                         add(&weight, sums, place, node.end)
                     else:
-                        reserve(stack, count + 1)
-                        stack.ranks[stack.size + count] = place
+                        select(stack, first + count, place)
                         count += may_reach(slack, node, distance, r, around)
                     place = node.end
+            total[0] = weight.coarse + weight.fine
+            if not count or total[0] >= enough:
+                return 0
 
     cdef int search(
         self, Lane* lanes, Py_ssize_t count, Points queries, Crews crews, int thread, Watch watch
@@ -184,7 +180,7 @@ cdef class Balls(Searcher):
 
 
 cdef inline void push(Found* stack, Py_ssize_t first, uint32_t place, double distance) noexcept nogil:
-    # Of the siblings pushed since `first`, the nearest few stay on top.
+    # Of the places pushed since `first`, the nearest few stay on top.
     cdef Py_ssize_t at = stack.size
     while at > max(first, stack.size - 8) and stack.distances[at - 1] < distance:
         stack.ranks[at], stack.distances[at] = stack.ranks[at - 1], stack.distances[at - 1]
@@ -204,25 +200,17 @@ cdef inline void add(Weight* weight, const Weight* sums, int32_t first, int32_t 
     weight.fine += sums[end].fine - sums[first].fine
 
 
-cdef inline Py_ssize_t start(Found* stack) except -1 nogil:
-    stack.size = 0
-    return select_run(stack, 0, 1)
+cdef inline int select(Found* stack, Py_ssize_t at, int32_t place) except -1 nogil:
+    # The places to evaluate wait above the top of the stack.
+    if at >= stack.capacity:
+        reserve(stack, at + 1 - stack.size)
+    stack.ranks[at] = place
+    return 0
 
 
-cdef inline Py_ssize_t select_run(Found* stack, int32_t first, int32_t end) except -1 nogil:
-    # Write these places above the top of the stack, and return their number.
-    cdef int32_t t
-    reserve(stack, end - first)
-    for t in range(end - first):
-        stack.ranks[stack.size + t] = first + t
-    return end - first
-
-
-cdef inline Py_ssize_t measure(Points points, Lane* lane, Py_ssize_t count, Watch watch) except -1 nogil:
-    # Evaluate the places above the top of the stack, and return where they begin.
-    cdef Found* stack = &lane.found
-    points.distances(lane.probe, stack.ranks + stack.size, count, stack.distances + stack.size)
+cdef inline int measure(Points points, Lane* lane, Py_ssize_t first, Py_ssize_t count, Watch watch) except -1 nogil:
+    points.distances(lane.probe, lane.found.ranks + first, count, lane.found.distances + first)
     if (lane.distance_calls + count) // BLOCK != lane.distance_calls // BLOCK:
         watch.poll(0)
     lane.distance_calls += count
-    return stack.size
+    return 0

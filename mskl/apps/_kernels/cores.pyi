@@ -18,7 +18,6 @@ class Weigh(Batch):
         self,
         searcher: Searcher,
         ranks: NDArray[np.int64],
-        k: int,
         eps: float,
         weights: NDArray[np.float64],
         enough: float,

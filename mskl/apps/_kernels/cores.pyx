@@ -1,4 +1,4 @@
-"""DBSCAN's searches: which points are core, and which cluster a border point takes.
+"""DBSCAN's loops: over a table of successors, and for a scan over every point's whole ball.
 
 A weight is a pair of doubles, a coarse part and a fine part, whose sums are exact. So no order of adding can move a
 point across the threshold.
@@ -43,19 +43,18 @@ def join_pairs(
 
 
 cdef class Around(Batch):
-    """Searches from some of the index's own points for at most k points within `eps`."""
+    """Searches from some of the index's own points for all points within `eps`."""
 
     cdef const int64_t[::1] ranks
-    cdef Py_ssize_t k
     cdef double eps
 
-    def __init__(self, Searcher searcher, ranks, Py_ssize_t k, double eps):
+    def __init__(self, Searcher searcher, ranks, double eps):
         super().__init__(searcher, searcher.points)
-        self.ranks, self.size, self.k, self.eps = ranks, len(ranks), k, eps
+        self.ranks, self.size, self.eps = ranks, len(ranks), eps
 
     cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
         lane.item = self.ranks[query]
-        start_finding(&lane.found, self.k, self.eps)
+        start_finding(&lane.found, self.queries.size + 1, self.eps)
         return 0
 
 
@@ -63,7 +62,7 @@ cdef class Weigh(Around):
     """Mark as `core` those that find a weight of `enough`, and join each to the core points that it found.
 
     Of two core points that find each other, the later to be marked sees the other's mark. ``sizes`` has how many
-    points each search found: if fewer than k, that was all of them.
+    points each search found.
     """
 
     cdef readonly object sizes
@@ -73,8 +72,8 @@ cdef class Weigh(Around):
     cdef int32_t[::1] core
     cdef Sets sets
 
-    def __init__(self, Searcher searcher, ranks, Py_ssize_t k, double eps, weights, double enough, core, Sets sets):
-        super().__init__(searcher, ranks, k, eps)
+    def __init__(self, Searcher searcher, ranks, double eps, weights, double enough, core, Sets sets):
+        super().__init__(searcher, ranks, eps)
         self.weights, self.enough, self.core, self.sets = weights, enough, core, sets
         self.sizes_view = self.sizes = np.empty(self.size, np.int64)
 
@@ -103,7 +102,7 @@ cdef class Border(Around):
     cdef const int64_t[::1] labels
 
     def __init__(self, Searcher searcher, ranks, double eps, labels):
-        super().__init__(searcher, ranks, searcher.points.size + 1, eps)
+        super().__init__(searcher, ranks, eps)
         self.labels = labels
         self.lowest_view = self.lowest = np.empty(self.size, np.int64)
 

@@ -5,7 +5,9 @@ import numpy as np
 from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX
 
+from ...metrics.points cimport widen
 from .balls cimport BLOCK, Hit, Node, Weight
+from .ties cimport with_ties
 
 
 cdef class Sweep(Batch):
@@ -70,9 +72,13 @@ cdef class Lower(Sweep):
         self.distances_view = self.distances = np.full(self.size, INFINITY)
 
     cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
+        cdef const Node* node = self.balls.nodes + place
         cdef Hit hit
+        cdef double bound = node.up if self.balls.nodes[node.parent].key < node.key else INFINITY
+        if node.low < node.key:
+            bound = min(bound, node.radius)
         self.queries.aim(lane.probe, self.queries, place)
-        self.balls.nearest(lane, self.balls.nodes[place].key, INT32_MAX, INFINITY, &hit, self.watch)
+        self.balls.nearest(lane, node.key, INT32_MAX, with_ties(widen(self.queries, bound)), &hit, self.watch)
         if hit.place >= 0:
             self.nearest_view[place], self.distances_view[place] = hit.place, hit.distance
         return 0
