@@ -10,11 +10,14 @@ from libc.stdint cimport int64_t, uint32_t
 
 from ..metrics.points cimport Points
 from .entry cimport NO_RANK, key_of, prefetch
+from .lane cimport Lane
 from .loops cimport Loops, current_loops
 
 cdef enum:
     MOST_LANES = 16
     PATIENCE = 16     # hops in vain before a walk scans
+    SCREEN_BATCH = 4096
+    SURVIVORS = 24    # of a screening, before they are evaluated and may lower the bound
     SCAN_BATCH = 128  # ranks evaluated at a time by a scan
 
 
@@ -93,12 +96,20 @@ cdef inline void locate(
         prefetch(min(walk.at + 8 * t, end - 1))
 
 
-cdef inline void select_run(Walk* walk, uint32_t first, uint32_t last, uint32_t* ranks) noexcept nogil:
-    # Select the next batch of a scan: from rank `first`, and not past `last`.
-    cdef uint32_t t, count = min(min(walk.scan_to, last) + 1 - first, <uint32_t>SCAN_BATCH)
-    for t in range(count):
-        ranks[t] = first + t
-    walk.count, walk.settled = count, first + count - 1
+cdef inline void select_run(
+    Walk* walk, Points points, Lane* lane, uint32_t first, uint32_t last, double bound, uint32_t* ranks
+) noexcept nogil:
+    # Select the next batch of a scan: from rank `first`, and not past `last`. Those beyond `bound` may be left out.
+    cdef uint32_t t
+    last = min(walk.scan_to, last)
+    if points.screens and bound < INFINITY:
+        walk.count = points.screen(lane.probe, first, min(last, first + SCREEN_BATCH), bound, ranks, SURVIVORS)
+        lane.distance_calls += ranks[walk.count - 1] + 1 - first
+    else:
+        walk.count = min(last + 1 - first, <uint32_t>(SURVIVORS if points.screens else SCAN_BATCH))
+        for t in range(walk.count):
+            ranks[t] = first + t
+    walk.settled = ranks[walk.count - 1]
 
 
 cdef inline void select_entries(

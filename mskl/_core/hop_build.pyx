@@ -95,10 +95,11 @@ cdef class HopBuilder(Builder):
 
     cdef inline void select(self, Job* job, uint32_t stop) noexcept nogil:
         cdef Walk* walk = &job.walk
+        cdef double radius = radius_of(self.lists, job.rank)
         if scanning(walk):
-            select_run(walk, walk.frontier + 1, stop - 1, job.lane.found.ranks)
+            select_run(walk, self.points, job.lane, walk.frontier + 1, stop - 1, radius, job.lane.found.ranks)
             return
-        walk.radius = widen(self.points, walk.pivot.distance + radius_of(self.lists, job.rank))
+        walk.radius = widen(self.points, walk.pivot.distance + radius)
         cdef int64_t key = key_of(walk.radius)
         select_entries(&self.pace, walk, self.points, key, key, job.lane.found.ranks)
         job.lane.hops += 1

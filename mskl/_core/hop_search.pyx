@@ -97,7 +97,7 @@ cdef class HopSearch(Searcher):
         start_scan(&job.walk, <uint32_t>min(max(pace.hop_cost, 2.0), LANDMARKS) - 1)
         job.lane.found.size, job.reach = 0, 0
         reserve(&job.lane.found, pace.room)
-        select_run(&job.walk, 0, self.points.size - 1, job.lane.found.ranks)
+        select_run(&job.walk, self.points, job.lane, 0, self.points.size - 1, INFINITY, job.lane.found.ranks)
         self.evaluate(pace, job)
         return self.go_on(pace, job, descending)
 
@@ -141,7 +141,8 @@ cdef class HopSearch(Searcher):
         cdef Found* found = &job.lane.found
         reserve(found, pace.room)
         if scanning(walk):
-            select_run(walk, walk.frontier + 1, self.points.size - 1, found.ranks + found.size)
+            bound = min(found.bound, job.guess)
+            select_run(walk, self.points, job.lane, walk.frontier + 1, self.points.size - 1, bound, found.ranks + found.size)
             return 0
         job.reach = min(found.bound, SHORT_REACH * walk.pivot.distance if descending else job.guess)
         walk.radius = widen(self.points, walk.pivot.distance + job.reach)

@@ -10,8 +10,9 @@ from ..metrics.points import Points
 # A hop looks at a ball about this much wider than the one that it settles.
 WIDENING = 1.5
 NEIGHBORS = 8
-# Past this dimension the walks evaluate so many points that the build does not pay back.
-HIGHEST_DIMENSION = 7.5
+# Up to the first dimension the skip list is chosen, and past the second its build does not pay back. Between them it
+# has to promise queries this many times as fast as a scan's.
+LOW_DIMENSION, HIGHEST_DIMENSION, LEAST_GAIN = 4.0, 7.5, 2
 # A build that takes at most this many nanoseconds even if it is quadratic is never worth avoiding.
 HARMLESS_BUILD = 2e7
 
@@ -47,9 +48,19 @@ def sample_dimension(points: Points) -> tuple[float, int]:
     return max(1.0, float(dimension)), probes * size
 
 
-def choose_alpha(dimension: float) -> int:
-    """Longer lists make fewer hops, at more memory and a slower build. Multiples of 8 fill the vectors."""
-    return 14 if dimension < 2.2 else 16 if dimension < 4 else 24 if dimension < 5.5 else 32
+def choose_alpha(n: int, dimension: float) -> int:
+    """Longer lists make fewer hops, for more memory and a slower build. Multiples of 8 fill the vectors."""
+    if dimension < 2.6 and n > 250_000:
+        return 14  # nearly as fast here, and a million points stay within 1.3 KB each
+    return 16 if dimension < 3.5 else 24 if dimension < 4.3 else 32
+
+
+def scan_is_better(points: Points, dimension: float) -> bool:
+    if not LOW_DIMENSION < dimension <= HIGHEST_DIMENSION:
+        return dimension > HIGHEST_DIMENSION
+    # A fit to queries at k = 10 on uniform points: their distance calls, and the nanoseconds of walking around each.
+    walk = 30 * 1.9**dimension * (points.cost + 45)
+    return LEAST_GAIN * walk > len(points) * (points.sieve() or points).cost
 
 
 def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) -> Plan:
@@ -57,15 +68,14 @@ def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) 
     if algorithm == "scan":
         return Plan("scan", "a scan was asked for", 0, 1.0, 0)
     dimension, calls = sample_dimension(points)
-    growth = f"balls grow as in {dimension:.1f} dimensions"
+    growth = f"balls in a sample grow as in {dimension:.1f} dimensions"
     if algorithm == "skip_list" or alpha is not None or ordered:
         reason = "the skip list was asked for"
     elif len(points) ** 2 / 2 * points.cost <= HARMLESS_BUILD:
         reason = "there are few points, so the build is quick whatever the data"
-    elif dimension > HIGHEST_DIMENSION:
-        return Plan(
-            "scan", f"{growth}, where finger lists prune little and the build is near quadratic", 0, dimension, calls
-        )
+    elif scan_is_better(points, dimension):
+        reason = f"{growth}, an expansion rate at which finger lists would prune too little to pay for their build"
+        return Plan("scan", reason, 0, dimension, calls)
     else:
         reason = f"{growth}, few enough for finger lists to prune"
-    return Plan("skip_list", reason, alpha or choose_alpha(dimension), dimension, calls)
+    return Plan("skip_list", reason, alpha or choose_alpha(len(points), dimension), dimension, calls)

@@ -34,7 +34,7 @@ class Store:
         return {"alpha": self.alpha, "dimension": dimension, "reason": self.reason, "counts": self.counts.to_dict()}
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        arrays = {"order": self.rows.order, "next_copy": self.rows.next_copy_array}
+        arrays: dict[str, NDArray[Any]] = {"order": self.rows.order, "next_copy": self.rows.next_copy_array}
         if self.lists is not None:
             arrays.update(entries=self.lists.entries_array, ends=self.lists.ends_array, control=self.control)
         return arrays

@@ -21,7 +21,11 @@ typedef struct {
     int norm;
 } Matrix;
 
-typedef void (*NormLoop)(const Matrix *, const double *query, const uint32_t *rows, ptrdiff_t count, double *out);
+typedef struct {
+    void (*distances)(const Matrix *, const double *query, const uint32_t *rows, ptrdiff_t count, double *out);
+    ptrdiff_t (*screen)(const Matrix *, const double *query, uint32_t first, uint32_t last, double bound,
+                        uint32_t *rows, ptrdiff_t enough); /* NULL for wide rows */
+} NormLoops;
 
 ALWAYS_INLINE double cell_at(const void *cells, int single, ptrdiff_t at) {
     return single ? ((const float *)cells)[at] : ((const double *)cells)[at];
@@ -46,7 +50,7 @@ static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t 
 
 /* Each block below defines a vector of LANES doubles and its operations. `n` is the number of lanes to touch: it may
  * exceed LANES or be below 1, and the lanes past it read as 0. TWO_COLUMNS reads columns c and c + 1 of the
- * rows that HOLD_ROWS has put in `held`. */
+ * rows that HOLD_ROWS has put in `held`. LIST_WITHIN writes the rows whose lanes are within a bound, and counts them. */
 
 #define NAME(name) name##_portable
 #define TARGET
@@ -58,6 +62,7 @@ static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t 
 #define HOLD_ROWS(held, rows, n) (*(held) = *(rows))
 #define TWO_COLUMNS(left, right, c) (left = cell_at(cells, single, *held * width + (c)), \
                                      right = cell_at(cells, single, *held * width + (c) + (width > 1)))
+#define LIST_WITHIN(to, row, v, bound) (*(to) = (row), (v) <= (bound))
 #define ABS(v) fabs(v)
 #define LARGER(a, b) ((a) > (b) ? (a) : (b))
 #define ROOT(v) sqrt(v)
@@ -76,6 +81,21 @@ ALWAYS_INLINE __m128d two_cells(const void *cells, int single, ptrdiff_t width, 
 #define ONE_ROW(lane, c) two_cells(cells, single, width, held[lane] * width + (c))
 #define TWO_ROWS(lane, c) _mm256_set_m128d(ONE_ROW((lane) + 2, c), ONE_ROW(lane, c))
 
+/* Write `first` plus the position of each bit of `mask`, and return their number. */
+TARGET_AVX2 ALWAYS_INLINE int list_of_4(uint32_t *to, uint32_t first, unsigned mask) {
+    static const uint32_t positions[16] = {0, 0,     1,      0x100,   2,      0x200,   0x201,   0x20100,
+                                           3, 0x300, 0x0301, 0x30100, 0x0302, 0x30200, 0x30201, 0x3020100};
+    const __m128i offsets = _mm_cvtepu8_epi32(_mm_cvtsi32_si128(positions[mask]));
+    _mm_storeu_si128((__m128i *)to, _mm_add_epi32(offsets, _mm_set1_epi32(first)));
+    return __builtin_popcount(mask);
+}
+
+TARGET_AVX512 ALWAYS_INLINE int list_of_8(uint32_t *to, uint32_t first, __mmask8 mask) {
+    const __m256i offsets = _mm256_maskz_compress_epi32(mask, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    _mm256_storeu_si256((__m256i *)to, _mm256_add_epi32(offsets, _mm256_set1_epi32(first)));
+    return __builtin_popcount(mask);
+}
+
 #define FIRST_OF_4(n) _mm_cmpgt_epi32(_mm_set1_epi32((n) < 4 ? (int)(n) : 4), _mm_setr_epi32(0, 1, 2, 3))
 #define NAME(name) name##_avx2
 #define TARGET TARGET_AVX2
@@ -92,6 +112,8 @@ ALWAYS_INLINE __m128d two_cells(const void *cells, int single, ptrdiff_t width, 
     _mm_storeu_si128((__m128i *)(held), _mm_maskload_epi32((const int *)(rows), FIRST_OF_4(n)))
 #define TWO_COLUMNS(left, right, c) (left = _mm256_unpacklo_pd(TWO_ROWS(0, c), TWO_ROWS(1, c)), \
                                      right = _mm256_unpackhi_pd(TWO_ROWS(0, c), TWO_ROWS(1, c)))
+#define LIST_WITHIN(to, row, v, bound) \
+    list_of_4(to, row, _mm256_movemask_pd(_mm256_cmp_pd(v, SPLAT(bound), _CMP_LE_OQ)))
 #define ABS(v) _mm256_andnot_pd(SPLAT(-0.0), v)
 #define LARGER(a, b) _mm256_max_pd(a, b)
 #define ROOT(v) _mm256_sqrt_pd(v)
@@ -117,6 +139,7 @@ ALWAYS_INLINE __m128d two_cells(const void *cells, int single, ptrdiff_t width, 
 #define FOUR_ROWS(lane, c) _mm512_insertf64x4(_mm512_castpd256_pd512(TWO_ROWS(lane, c)), TWO_ROWS((lane) + 4, c), 1)
 #define TWO_COLUMNS(left, right, c) (left = _mm512_unpacklo_pd(FOUR_ROWS(0, c), FOUR_ROWS(1, c)), \
                                      right = _mm512_unpackhi_pd(FOUR_ROWS(0, c), FOUR_ROWS(1, c)))
+#define LIST_WITHIN(to, row, v, bound) list_of_8(to, row, _mm512_cmp_pd_mask(v, SPLAT(bound), _CMP_LE_OQ))
 #define ABS(v) _mm512_abs_pd(v)
 #define LARGER(a, b) _mm512_max_pd(a, b)
 #define ROOT(v) _mm512_sqrt_pd(v)
@@ -125,9 +148,9 @@ ALWAYS_INLINE __m128d two_cells(const void *cells, int single, ptrdiff_t width, 
      _mm512_mask_cmp_pd_mask(FIRST_OF_8(n), v, SPLAT(LONGEST_SAFE), _CMP_GT_OQ))
 #include "norms_loop.h"
 
-static const NormLoop *const NORM_LOOPS[] = {loops_portable, loops_avx2, loops_avx512};
+static const NormLoops *const NORM_LOOPS[] = {loops_portable, loops_avx2, loops_avx512};
 #else
-static const NormLoop *const NORM_LOOPS[] = {loops_portable};
+static const NormLoops *const NORM_LOOPS[] = {loops_portable};
 #endif
 
 /* The position of a matrix's loop in each instruction set's table. */

@@ -3,6 +3,39 @@
 #define JOIN(norm, a, b) ((norm) == NORM_MAX ? (VECTOR)LARGER(a, b) : (VECTOR)((a) + (b)))
 #define TERM(norm, gap) ((norm) == NORM_L2 ? (VECTOR)((gap) * (gap)) : (VECTOR)ABS(gap))
 
+/* The sums of the rows in `held`, one in each lane. */
+TARGET ALWAYS_INLINE VECTOR NAME(row_sums)(const void *cells, const double *query, const uint32_t *held, int norm,
+                                           int single, ptrdiff_t width) {
+    VECTOR left, right;
+    TWO_COLUMNS(left, right, 0);
+    VECTOR total = TERM(norm, left - SPLAT(query[0]));
+    if (width > 1) total = JOIN(norm, total, TERM(norm, right - SPLAT(query[1])));
+    for (ptrdiff_t c = 2; c < width; c += 2) {
+        const ptrdiff_t first = c + 1 < width ? c : c - 1; /* an odd last column is read with the one before */
+        TWO_COLUMNS(left, right, first);
+        if (first == c) total = JOIN(norm, total, TERM(norm, left - SPLAT(query[c])));
+        total = JOIN(norm, total, TERM(norm, right - SPLAT(query[first + 1])));
+    }
+    return total;
+}
+
+/* List the rows from `first` that may be within `bound`, and then the last row screened: `last`, or an earlier one
+ * once `enough` are listed. It spares the square roots and the stores, which are most of a narrow distance. */
+TARGET ALWAYS_INLINE ptrdiff_t NAME(screen)(const Matrix *m, const double *query, uint32_t first, uint32_t last,
+                                            double bound, uint32_t *rows, ptrdiff_t enough, int norm, int single,
+                                            ptrdiff_t width) {
+    static const uint32_t in_order[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+    if (norm == NORM_L2) bound = bound > LONGEST_SAFE ? INFINITY : bound * bound * (1 + 1e-14) + SHORTEST_SAFE * SHORTEST_SAFE;
+    ptrdiff_t count = 0, row = first;
+    for (; row + LANES <= last && count < enough; row += LANES) {
+        const char *cells = (const char *)m->cells + row * width * (single ? sizeof(float) : sizeof(double));
+        count += LIST_WITHIN(rows + count, row, NAME(row_sums)(cells, query, in_order, norm, single, width), bound);
+    }
+    do rows[count++] = row++;
+    while (row <= last && count <= enough);
+    return count;
+}
+
 /* Several rows at a time, one in each lane. */
 TARGET ALWAYS_INLINE void NAME(narrow)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count,
                                        double *out, int norm, int single, ptrdiff_t width) {
@@ -12,16 +45,7 @@ TARGET ALWAYS_INLINE void NAME(narrow)(const Matrix *m, const double *query, con
         uint32_t held[LANES];
         HOLD_ROWS(held, rows + t, count - t);
         __asm__("" : "+m"(held)); /* reading them back is cheaper than extracting each lane */
-        VECTOR left, right;
-        TWO_COLUMNS(left, right, 0);
-        VECTOR total = TERM(norm, left - SPLAT(query[0]));
-        if (width > 1) total = JOIN(norm, total, TERM(norm, right - SPLAT(query[1])));
-        for (ptrdiff_t c = 2; c < width; c += 2) {
-            const ptrdiff_t first = c + 1 < width ? c : c - 1; /* an odd last column is read with the one before */
-            TWO_COLUMNS(left, right, first);
-            if (first == c) total = JOIN(norm, total, TERM(norm, left - SPLAT(query[c])));
-            total = JOIN(norm, total, TERM(norm, right - SPLAT(query[first + 1])));
-        }
+        VECTOR total = NAME(row_sums)(cells, query, held, norm, single, width);
         if (norm == NORM_L2) {
             total = ROOT(total);
             unsafe |= UNSAFE(total, count - t);
@@ -85,18 +109,25 @@ TARGET ALWAYS_INLINE void NAME(wide)(const Matrix *m, const double *query, const
     if (unsafe) rescale_unsafe(m, query, rows, count, out);
 }
 
-#define LOOP(name, body, norm, single, width)                                                                         \
-    TARGET static void NAME(name)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count,        \
-                                  double *out) {                                                                      \
-        NAME(body)(m, query, rows, count, out, norm, single, width);                                                  \
+#define DISTANCES(name, body, norm, single, width) \
+    TARGET static void NAME(name)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count, \
+                                  double *out) { \
+        NAME(body)(m, query, rows, count, out, norm, single, width); \
     }
-#define SHAPES(name, norm, single)                                                                                    \
-    LOOP(name##_1, narrow, norm, single, 1) \
-    LOOP(name##_2, narrow, norm, single, 2)                                                                           \
-    LOOP(name##_3, narrow, norm, single, 3)                                                                           \
-    LOOP(name##_narrow, narrow, norm, single, m->width)                                                               \
-    LOOP(name##_wide, wide, norm, single, m->width)
-#define LISTED(name) NAME(name##_1), NAME(name##_2), NAME(name##_3), NAME(name##_narrow), NAME(name##_wide)
+#define NARROW_LOOPS(name, norm, single, width) \
+    DISTANCES(name, narrow, norm, single, width) \
+    TARGET static ptrdiff_t NAME(name##_screen)(const Matrix *m, const double *query, uint32_t first, uint32_t last, \
+                                                double bound, uint32_t *rows, ptrdiff_t enough) { \
+        return NAME(screen)(m, query, first, last, bound, rows, enough, norm, single, width); \
+    }
+#define SHAPES(name, norm, single) \
+    NARROW_LOOPS(name##_1, norm, single, 1) \
+    NARROW_LOOPS(name##_2, norm, single, 2) \
+    NARROW_LOOPS(name##_3, norm, single, 3) \
+    NARROW_LOOPS(name##_narrow, norm, single, m->width) \
+    DISTANCES(name##_wide, wide, norm, single, m->width)
+#define BOTH(name) {NAME(name), NAME(name##_screen)}
+#define LISTED(name) BOTH(name##_1), BOTH(name##_2), BOTH(name##_3), BOTH(name##_narrow), {NAME(name##_wide), NULL}
 
 SHAPES(l1_double, NORM_L1, 0)
 SHAPES(l1_single, NORM_L1, 1)
@@ -105,9 +136,10 @@ SHAPES(l2_single, NORM_L2, 1)
 SHAPES(max_double, NORM_MAX, 0)
 SHAPES(max_single, NORM_MAX, 1)
 
-static const NormLoop NAME(loops)[] = {LISTED(l1_double), LISTED(l1_single),  LISTED(l2_double),
-                                       LISTED(l2_single), LISTED(max_double), LISTED(max_single)};
+static const NormLoops NAME(loops)[] = {LISTED(l1_double), LISTED(l1_single),  LISTED(l2_double),
+                                        LISTED(l2_single), LISTED(max_double), LISTED(max_single)};
 
+#undef LIST_WITHIN
 #undef NAME
 #undef TARGET
 #undef LANES

@@ -63,6 +63,17 @@ cdef class Points:
             done += size
         return 0
 
+    cdef Py_ssize_t screen(
+        self, void* probe, uint32_t first, uint32_t last, double bound, uint32_t* items, Py_ssize_t enough
+    ) noexcept nogil:
+        """Optional: go through consecutive items at a fraction of the cost of their distances.
+
+        List, ascending, those that may be within `bound`, and end with the last one looked at. That is `last`, or an
+        earlier one once the list has `enough`; `items` has room for 8 more.
+        """
+        items[0] = first
+        return 1
+
     cdef double report(self, double inner) noexcept nogil:
         return inner
 

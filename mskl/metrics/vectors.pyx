@@ -20,8 +20,11 @@ cdef extern from "mskl/metrics/norms.h" nogil:
         int single
         int norm
 
-    ctypedef void (*NormLoop)(const Matrix*, const double*, const uint32_t*, Py_ssize_t, double*) noexcept nogil
-    const NormLoop** NORM_LOOPS
+    ctypedef struct NormLoops:
+        void (*distances)(const Matrix*, const double*, const uint32_t*, Py_ssize_t, double*) noexcept nogil
+        Py_ssize_t (*screen)(const Matrix*, const double*, uint32_t, uint32_t, double, uint32_t*, Py_ssize_t) noexcept nogil
+
+    const NormLoops** NORM_LOOPS
     int norm_loop_for(const Matrix*)
 
 cdef enum:
@@ -41,6 +44,7 @@ cdef class Vectors(Points):
         cdef Matrix view = Matrix(self.base, self.width, self.single, self.norm)
         self.loop = norm_loop_for(&view)
         self.cost = 25.0 * self.width if self.norm == NORM_OTHER else 2 + 0.3 * self.width
+        self.screens = self.norm != NORM_OTHER and self.width < 8
         self.relative_error = (self.width + 64) * DBL_EPSILON
         self.absolute_error = DBL_MIN  # covers subnormal results; itself normal, as arithmetic on those is slow
 
@@ -64,8 +68,14 @@ cdef class Vectors(Points):
                 out[t] = minkowski(self, <const double*>probe, items[t])
         else:
             view.cells, view.width, view.single = self.base, self.width, self.single
-            NORM_LOOPS[cpu.isa][self.loop](&view, <const double*>probe, items, count, out)
+            NORM_LOOPS[cpu.isa][self.loop].distances(&view, <const double*>probe, items, count, out)
         return 0
+
+    cdef Py_ssize_t screen(
+        self, void* probe, uint32_t first, uint32_t last, double bound, uint32_t* items, Py_ssize_t enough
+    ) noexcept nogil:
+        cdef Matrix view = Matrix(self.base, self.width, self.single, self.norm)
+        return NORM_LOOPS[cpu.isa][self.loop].screen(&view, <const double*>probe, first, last, bound, items, enough)
 
     def take(self, items):
         return Vectors(self.matrix.take(items, axis=0), self.p)

@@ -91,11 +91,11 @@ def test_counters_equal_the_calls_that_a_function_saw():
 
 
 def test_alpha_grows_with_the_dimension_and_a_scan_takes_over():
-    indexes = [MetricSkipList(rng.normal(size=(6000, dim))) for dim in (2, 5, 40)]
-    assert [index.algorithm for index in indexes] == ["skip_list", "skip_list", "scan"]
-    assert indexes[0].alpha < indexes[1].alpha
+    indexes = [MetricSkipList(rng.normal(size=(6000, dim))) for dim in (2, 40)]
+    assert [index.algorithm for index in indexes] == ["skip_list", "scan"]
+    assert indexes[0].alpha < MetricSkipList(rng.normal(size=(2000, 6)), algorithm="skip_list").alpha
     with pytest.raises(ValueError, match="algorithm='skip_list'"):
-        indexes[2].finger_lists(0)
+        indexes[1].finger_lists(0)
 
 
 def test_float32_stays_float32_and_the_input_is_copied():

@@ -111,3 +111,15 @@ def test_all_points_and_an_infinite_radius():
     index, table = MetricSkipList(data), cdist(queries[:3], data)
     assert_nearest(index, queries[:3], table, len(data))
     assert_ranges(index, queries[:3], table, np.inf)
+
+
+@pytest.mark.parametrize("k", [1, 10, 90, 700])
+def test_large_batches_are_sorted_without_changing_answers(k, instruction_set):
+    data = np.r_[rng.integers(0, 3000, (12_000, 2)), rng.integers(-(10**5), 10**5, (30, 2))]
+    queries = np.r_[data[-30:], rng.integers(-300, 3300, (2000, 2))]
+    index, checked = MetricSkipList(data, "manhattan"), slice(0, 70)
+    table = cdist(queries[checked], data, "cityblock")
+    distances, rows = index.query(queries, k)
+    np.testing.assert_array_equal(rows[checked], np.argsort(table, axis=1, kind="stable")[:, :k])
+    within = index.query_radius(queries, distances[:, -1], count_only=True)
+    np.testing.assert_array_equal(within[checked], (table <= distances[checked, -1:]).sum(axis=1))
