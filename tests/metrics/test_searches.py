@@ -34,3 +34,12 @@ def test_answers_are_those_of_brute_force(name, algorithm):
         radius = distances[3, -1]  # a returned distance, used as a radius, includes its point
         for found, near, ranked in zip(index.query_radius(case.queries, radius), everything, all_rows, strict=True):
             assert sorted(found) == sorted(ranked[near <= radius])
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_a_saved_index_maps_from_disk(name, tmp_path):
+    case = make(name)
+    index = build(case, "scan")
+    index.save(tmp_path / "index")
+    loaded = mskl.load(tmp_path / "index", metric=case.metric, mmap=True)
+    np.testing.assert_array_equal(loaded.query(case.queries, 5), index.query(case.queries, 5))
