@@ -2,16 +2,23 @@
 
 from ..metrics.points import Points
 from .build import Builder
+from .frugal_build import FrugalBuilder
+from .frugal_search import FrugalSearch
 from .hop_build import HopBuilder
 from .hop_search import HopSearch
 from .lists import Lists
 from .scan import Scan
 from .searcher import Searcher
 
+# Nanoseconds a distance, from which the walks spend time on saving calls.
+COSTLY = 500
+
 
 def builder_for(points: Points, alpha: int, dimension: float) -> Builder:
-    return HopBuilder(points, alpha, dimension)
+    return (FrugalBuilder if points.cost >= COSTLY else HopBuilder)(points, alpha, dimension)
 
 
 def searcher_for(points: Points, lists: Lists | None) -> Searcher:
-    return Scan(points) if lists is None else HopSearch(points, lists)
+    if lists is None:
+        return Scan(points)
+    return (FrugalSearch if points.cost >= COSTLY else HopSearch)(points, lists)

@@ -1,0 +1,3 @@
+from .build import Builder
+
+class FrugalBuilder(Builder): ...

@@ -1,0 +1,163 @@
+"""The walks for costly metrics: the same lists and answers as any others, in fewer calls."""
+
+import math
+import random
+import zlib
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from analysis.benchmark import costly
+from analysis.benchmark.vantage import VantageTree
+from mskl import MetricSkipList
+from mskl._core import engines
+
+from .oracle import assert_nearest, assert_ranges
+
+rng = np.random.default_rng(0)
+# Whole numbers times powers of two, so that the oracle's Manhattan distances are exact.
+DATA = {
+    "square": rng.integers(0, 10**6, (1500, 2)),
+    "grid": rng.integers(0, 20, (700, 2)),
+    "cube": rng.integers(0, 1000, (600, 5)),
+    "corners": rng.integers(0, 2, (400, 24)),
+    "sorted": np.arange(700)[:, None],
+    "closing in": 2.0 ** -np.arange(600)[:, None] * (np.arange(600) % 7 > 0)[:, None],
+    "tiny": rng.integers(0, 10**6, (400, 2)) * 2.0**-400,
+    "huge": rng.integers(0, 10**6, (400, 2)) * 2.0**400,
+    "offset": rng.integers(0, 100, (400, 2)) + 2.0**45,
+}
+
+
+@pytest.fixture
+def frugal(monkeypatch):
+    """Treat every metric as costly from here on."""
+    return lambda: monkeypatch.setattr(engines, "COSTLY", 0)
+
+
+class Recorded:
+    """A distance between the items' coordinates that notes which rows it saw. An item is (row, coordinates)."""
+
+    def __init__(self, distance=math.dist):
+        self.distance, self.pairs = distance, []
+
+    def __call__(self, a, b):
+        self.pairs.append((a[0], b[0]))
+        return self.distance(a[1], b[1])
+
+
+@pytest.mark.parametrize("alpha", [1, 3, 8, 40])
+@pytest.mark.parametrize("name", DATA)
+@pytest.mark.parametrize("shuffled", [True, False])
+def test_lists_and_answers(name, alpha, shuffled, frugal):
+    data = DATA[name]
+    options = {"alpha": alpha, "order": None if shuffled else np.arange(len(data)), "n_jobs": 1}
+    hopping = MetricSkipList(data, "manhattan", **options)
+    frugal()
+    index = MetricSkipList(data, "manhattan", **options)
+    assert index.counts != hopping.counts
+    np.testing.assert_array_equal(index._store.lists.entries_array, hopping._store.lists.entries_array)
+    queries = np.vstack([data[:3], (data[3:7] + data[-4:]) / 2, data[-1] * 64])
+    table = cdist(queries, data, "cityblock")
+    for k in (1, 10, 150, len(data)):
+        assert_nearest(index, queries, table, k)
+    for within in (0, 5, 300):
+        assert_ranges(index, queries, table, np.sort(table)[:, within])
+
+
+@pytest.mark.parametrize("n", range(1, 12))
+def test_few_points(n):
+    data = DATA["square"][:n]
+    index = MetricSkipList(data, lambda a, b: abs(a - b).sum(), alpha=3)
+    for k in (1, n):
+        assert_nearest(index, DATA["square"][:14], cdist(DATA["square"][:14], data, "cityblock"), k)
+
+
+def test_no_points():
+    assert MetricSkipList([], math.dist).query_radius([(0, 0)], 1, count_only=True).tolist() == [0]
+
+
+def test_the_thread_count_changes_nothing(frugal):
+    frugal()
+    data = rng.random((5000, 2))
+    one, three = (MetricSkipList(data, n_jobs=n_jobs) for n_jobs in (1, 3))
+    np.testing.assert_array_equal(one._store.lists.entries_array, three._store.lists.entries_array)
+    np.testing.assert_array_equal(one._store.control, three._store.control)
+    assert one.counts == three.counts
+    assert one.control_height <= 24
+    assert one.query(data[:200], 5, return_counts=True)[2] == three.query(data[:200], 5, return_counts=True)[2]
+
+
+def noise(a, b):
+    return zlib.crc32(repr((a, b)).encode()) % 1000
+
+
+@pytest.mark.parametrize(
+    "distance",
+    [math.dist, lambda a, b: a != b, lambda a, b: math.dist(a, b) ** 4, noise, lambda a, b: 0, lambda a, b: 1e308],
+    ids=["euclidean", "all tied", "fourth power", "noise", "zero", "near overflow"],
+)
+def test_no_pair_is_evaluated_twice_even_without_a_metric(distance):
+    items, metric = list(enumerate(rng.random((300, 2)).tolist())), Recorded(distance)
+    index = MetricSkipList(items, metric, alpha=4)
+    metric.pairs.clear()
+    counts = engines.builder_for(index._store.points, 4, 2.0).run(1, False)[2]  # without the sample that picks alpha
+    assert counts["distance_calls"] == len(metric.pairs) == len({frozenset(pair) for pair in metric.pairs})
+    queries = list(enumerate([[0.5, 0.5], [0.1, 0.9], [40.0, 0.0]]))
+    for k in (1, 10, 200):
+        metric.pairs.clear()
+        _, rows, counts = index.query(queries, k, return_counts=True)
+        assert counts.distance_calls.sum() == len(metric.pairs) == len(set(metric.pairs))
+        assert all(len(set(answer)) == k for answer in rows.tolist())
+
+
+@pytest.mark.parametrize(("relative", "absolute"), [(0.05, 0), (0, 0.01), (0.5, 0)])
+def test_stated_errors_are_allowed_for(relative, absolute):
+    def rough(a, b):
+        wobble = random.Random(a + b).choice([-1, 1]) if a != b else 0
+        return max(abs(a - b) * (1 + wobble * relative) + wobble * absolute, 0)
+
+    data, queries = rng.random(150).tolist(), rng.random(20).tolist()
+    errors = {"relative_error": relative, "absolute_error": absolute}
+    index = MetricSkipList(data, rough, metric_params=errors, alpha=4)
+    table = np.array([[rough(query, item) for item in data] for query in queries])
+    assert_nearest(index, queries, table, 3)
+    assert_ranges(index, queries, table, 0.05)
+
+
+def test_large_answers_cost_little_more_than_their_size(frugal):
+    frugal()
+    index, queries = MetricSkipList(rng.random((20_000, 2))), 0.25 + rng.random((5, 2)) / 2
+    distances, _, counts = index.query(queries, 1000, return_counts=True)
+    assert counts.distance_calls.mean() < 2000  # rank order alone would take 1000 (1 + ln 20)
+    assert index.query_radius(queries, distances[:, -1], return_counts=True)[1].distance_calls.mean() < 1500
+
+
+def test_bookkeeping_stops_where_it_cannot_prune(frugal):
+    frugal()
+    index = MetricSkipList(rng.normal(size=(2500, 40)), alpha=4)
+    assert index.counts.hops < index.counts.distance_calls / 2
+    counts = index.query(rng.normal(size=(3, 40)), return_counts=True)[2]
+    assert (counts.hops < counts.distance_calls / 2).all()
+
+
+def test_the_baseline_is_exact():
+    data, queries = rng.random((500, 3)), rng.random((20, 3))
+    tree = VantageTree(data.tolist(), math.dist)
+    rows = [[row for _, row in tree.query(query, 7)] for query in queries.tolist()]
+    assert rows == np.argsort(cdist(queries, data))[:, :7].tolist()
+
+
+def test_fewer_calls_than_the_trees():
+    points = rng.random((3100, 2))
+    calls = costly.count_calls(points[100:], points[:100], costly.PLANE)
+    assert calls[costly.OURS].build < 90 * 3000
+    for k, target in costly.TARGETS.items():
+        assert calls[costly.OURS].query[k] < target * calls[costly.VANTAGE].query[k]
+        assert calls[costly.VANTAGE].query[k] < calls[costly.BALL].query[k] < calls[costly.SCAN].query[k] == 3000
+
+
+def test_payback():
+    ours = costly.Calls(1000, {1: 10, 10: 50})
+    assert [costly.payback(ours, costly.Calls(100, {1: 40, 10: 50}), k) for k in (1, 10)] == [30, math.inf]
