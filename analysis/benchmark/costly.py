@@ -126,13 +126,15 @@ def count_calls(
             lambda: VantageTree(items, counted),
             lambda tree, k: [[row for _, row in tree.query(item, k)] for item in asked],
         ),
-        BALL: measure(lambda: ball_tree(data, metric=counted), lambda tree, k: tree.query(queries[:BALL_QUERIES], k)[1]),
+        BALL: measure(
+            lambda: ball_tree(data, metric=counted), lambda tree, k: tree.query(queries[:BALL_QUERIES], k)[1]
+        ),
         SCAN: Calls(0, dict.fromkeys(TARGETS, len(data))),
     }
 
 
 def _built_compiled(items: list[Any], euclidean: Callable[[Any, Any], float]) -> mskl.MetricSkipList:
-    """The default index on a Euclidean function, with its lists from the compiled metric: any builder gives the same."""
+    """The default index on a Euclidean function, with the same lists built under the compiled metric."""
     metric = resolve(euclidean, None)
     points = metric.fit(items).take(mskl.MetricSkipList(items, algorithm="scan").order)
     plan = make_plan(points, "auto", None, False)

@@ -11,12 +11,12 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points
 from .crews cimport Crews
-from .entry cimport NO_RANK, rank_in
+from .entry cimport rank_in
 from .frugal_bounds cimport (
     Bounds, Entries, Mark, bound_after, drop_dead, entries_of, learn, level_of, mark_of, prefetch_first, seek,
     set_reach, start_bounds, take, value_of,
 )
-from .frugal_sweep cimport Sweep, attack_gap, next_rank, pass_mark, rewind, start_sweep, sweep_on
+from .frugal_sweep cimport Sweep, advance, attack_gap, next_rank, rewind, start_sweep, sweep_on
 from .lane cimport Found, Lane, collect, reserve, tighten
 from .lists cimport Lists
 from .loops cimport current_loops
@@ -26,9 +26,10 @@ cdef enum:
     WITNESSES = 32        # the nearest points so far, which a candidate's lists are searched for
     SHORTLIST = 8         # candidates that one look at the marks picks
     LONGEST_CHOICE = 512  # calls, after which the sweeps take over
+    ALLOWANCE = 4096      # marks that the choices may look at for each call, on average
 
 # Of two points with one lower bound, the one that a nearer pivot lists is likelier to be near.
-cdef double UPPER_WEIGHT = 0.125
+cdef double UPPER_WEIGHT = 0.17
 
 
 cdef struct Witness:
@@ -53,11 +54,9 @@ cdef struct Job:
 
 cdef class FrugalSearch(Searcher):
     cdef Lists lists
-    cdef int64_t allowance  # marks that the choices may look at for each call, on average
 
     def __init__(self, Points points, Lists lists):
         self.points, self.lists, self.width = points, lists, 1
-        self.allowance = <int64_t>min(max(points.cost / 2, 512.0), 4096.0)
 
     cdef int search(
         self, Lane* lanes, Py_ssize_t count, Points queries, Crews crews, int thread, Watch watch
@@ -80,19 +79,17 @@ cdef class FrugalSearch(Searcher):
         cdef uint32_t rank
         cdef Py_ssize_t calls
         for calls in range(LONGEST_CHOICE):
-            if job.spent > self.allowance * (calls + 32):
+            if job.spent > ALLOWANCE * (calls + 32):
                 break
             mark = choose(job)
             if mark != NULL:
                 rank = take(mark)
+            elif advance(bounds, bounds.reach) == NULL:
+                return True
             else:
-                while bounds.front < bounds.last and bounds.marks[bounds.front].gap > bounds.reach:
-                    pass_mark(bounds)
-                if bounds.front == bounds.last:
-                    return True
                 rank = attack_gap(bounds, bounds.reach)
                 rewind(bounds)
-            learn(bounds, rank, self.evaluate(job, rank, watch), 8 * self.allowance)
+            learn(bounds, rank, self.evaluate(job, rank, watch), 2 * ALLOWANCE)
             job.lane.hops += 1
             if calls % 2:
                 drop_dead(bounds)
@@ -102,6 +99,7 @@ cdef class FrugalSearch(Searcher):
         """In rank order alone, k neighbors take k ln(n/k) calls. So sweep up to a level that rises to the reach."""
         cdef Bounds* bounds = &job.bounds
         cdef Sweep sweep
+        cdef Mark* mark
         cdef uint32_t rank
         cdef int32_t level
         cdef Py_ssize_t wanted = 32
@@ -109,9 +107,17 @@ cdef class FrugalSearch(Searcher):
             level = level_admitting(job, wanted) if job.lane.found.k < self.points.size else bounds.reach
             sweep = start_sweep(bounds)
             while True:
-                rank = next_rank(bounds, &sweep, min(level, bounds.reach))
-                if rank == NO_RANK:
+                if 2 * job.lane.distance_calls > self.points.size:  # little is left to save
+                    sweep.blind_to = self.points.size
+                level = min(level, bounds.reach)
+                mark = advance(bounds, level)
+                if mark == NULL:
                     break
+                if mark.lower <= level and mark.rank >= sweep.blind_to:
+                    examine(job, mark)
+                    if mark.lower > level:
+                        continue
+                rank = next_rank(bounds, &sweep, level)
                 job.lane.hops += sweep_on(bounds, &sweep, rank, self.evaluate(job, rank, watch))
             if level >= bounds.reach:
                 return 0

@@ -36,6 +36,15 @@ cdef inline void pass_mark(Bounds* bounds) noexcept nogil:
     bounds.front += 1
 
 
+cdef inline Mark* advance(Bounds* bounds, int32_t level) noexcept nogil:
+    # Pass on to the first mark with a bound of at most `level`, its own or its gap's. NULL if there is none.
+    while bounds.front < bounds.last:
+        if min(bounds.marks[bounds.front].lower, bounds.marks[bounds.front].gap) <= level:
+            return bounds.marks + bounds.front
+        pass_mark(bounds)
+    return NULL
+
+
 cdef inline void rewind(Bounds* bounds) noexcept nogil:
     bounds.front -= bounds.passed
     memmove(bounds.marks + bounds.front, bounds.marks, bounds.passed * sizeof(Mark))
@@ -89,15 +98,12 @@ cdef inline Py_ssize_t attack_gap(Bounds* bounds, int32_t level) except -1 nogil
 
 cdef inline Py_ssize_t next_rank(Bounds* bounds, const Sweep* sweep, int32_t level) except -1 nogil:
     # Take the next rank whose bound is at most `level`, or a bridge to it. NO_RANK at the end.
-    cdef Mark* mark
-    while bounds.front < bounds.last:
-        mark = bounds.marks + bounds.front
-        if mark.lower <= level:
-            return take(mark)
-        if mark.gap <= level:
-            return step_into_gap(bounds) if mark.rank < sweep.blind_to else attack_gap(bounds, level)
-        pass_mark(bounds)
-    return NO_RANK
+    cdef Mark* mark = advance(bounds, level)
+    if mark == NULL:
+        return NO_RANK
+    if mark.lower <= level:
+        return take(mark)
+    return step_into_gap(bounds) if mark.rank < sweep.blind_to else attack_gap(bounds, level)
 
 
 cdef inline int sweep_on(Bounds* bounds, Sweep* sweep, uint32_t pivot, double distance) except -1 nogil:
