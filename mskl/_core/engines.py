@@ -14,6 +14,11 @@ from .searcher import Searcher
 COSTLY = 500
 
 
+def costly_alpha(dimension: float) -> int:
+    """Each entry costs the build a call, and the frugal search does well on short lists."""
+    return 8 if dimension < 2.5 else 16 if dimension < 5.5 else 24
+
+
 def builder_for(points: Points, alpha: int, dimension: float) -> Builder:
     return (FrugalBuilder if points.cost >= COSTLY else HopBuilder)(points, alpha, dimension)
 

@@ -47,7 +47,7 @@ cdef class FrugalBuilder(Builder):
         cdef Bounds bounds
         cdef uint32_t other, offered = rank
         cdef int64_t entry
-        cdef double* distance = lane.found.distances
+        cdef double* distance = lane.found.distances  # padded, as `offer` needs
         start_bounds(&bounds, self.points, self.crews, thread, max(middle, rank + 1), stop)
         bounds.slots, trail.calls = self.lists.slots, 0
         set_reach(&bounds, nextafter(radius_of(self.lists, rank), 0))  # only a nearer point enters
@@ -61,12 +61,13 @@ cdef class FrugalBuilder(Builder):
             other = next_rank(&bounds, &sweep, bounds.reach)
             if other == NO_RANK:
                 break
-            self.points.distances(lane.probe, &other, 1, distance)
+            lane.found.ranks[0] = other
+            self.points.distances(lane.probe, lane.found.ranks, 1, distance)
             lane.distance_calls += 1
             trail.ranks[trail.calls % RECENT], trail.distances[trail.calls % RECENT] = other, distance[0]
             trail.calls += 1
             if other > offered:  # a bridge may lie further back, and was ruled out
-                offer(self.lists, current_loops(), rank, &other, distance, 1, &entry)
+                offer(self.lists, current_loops(), rank, lane.found.ranks, distance, 1, &entry)
                 offered = other
                 set_reach(&bounds, nextafter(radius_of(self.lists, rank), 0))
             lane.hops += sweep_on(&bounds, &sweep, other, distance[0])

@@ -130,7 +130,7 @@ cdef class FrugalSearch(Searcher):
         watch.poll(0)
         reserve(found, 1)
         found.ranks[found.size] = rank
-        self.points.distances(job.lane.probe, &rank, 1, found.distances + found.size)
+        self.points.distances(job.lane.probe, found.ranks + found.size, 1, found.distances + found.size)
         job.lane.distance_calls += 1
         cdef double distance = found.distances[found.size]
         add_witness(job, Witness(rank, distance))
