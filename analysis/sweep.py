@@ -4,6 +4,7 @@ Results are appended to a journal, one JSON line each. A sweep that was interrup
 measurement that two experiments share is made once.
 """
 
+import functools
 import json
 import platform
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +18,11 @@ from tqdm import tqdm
 import mskl
 from mskl._runtime.extras import require
 
+from .benchmark.report import machine
+
 Record = dict[str, Any]
+
+_machine = functools.cache(machine)
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,8 @@ class Task:
     def run(self) -> Record:
         values = {name: float(value) for name, value in self.measure(**self.settings).items()}
         versions = {"mskl": mskl.__version__, "numpy": np.__version__, "python": platform.python_version()}
-        return {"measure": self.measure.__name__, "settings": self.settings, "values": values, "versions": versions}
+        record = {"measure": self.measure.__name__, "settings": self.settings, "values": values, "versions": versions}
+        return record | {"machine": _machine()}
 
 
 def _key(measure: str, settings: dict[str, Any]) -> str:

@@ -72,7 +72,7 @@ CASES = {
         "even integers, d = 2^(b²) for the highest differing bit b; c = 2", _integers, 4, 12, 16, "ultrametric"
     ),
     "places": Case("GeoNames places, great-circle distance", _subset(datasets.places), 16, 12, 16, "great_circle"),
-    "pixels": Case("distinct colors of a photograph", _subset(datasets.pixels), 16, 0, 15),
+    "pixels": Case("distinct colors of a photograph", _subset(datasets.pixels), 16, 0, 14),
     "circle_128": _periodic("the circle at the paper's α = 16c³", _uniform(1), 128, 0, 12),
     "square_24": Case("the square at an α that suits Algorithm 7's printed radius", _uniform(2), 24, 0, 13),
     "gaussian_32": Case("control: normal in 32 dimensions", _gaussian, 8, 10, 12),
@@ -81,7 +81,7 @@ CASES = {
     "sorted_halving": Case("control: 2^(−i), ascending, not shuffled", _halving, 4, 9, 9, "manhattan", shuffled=False),
     "torus_2": _periodic("uniform in a square without edges", _uniform(2), 8, 11, 14),
     "torus_3": _periodic("uniform in a cube without faces", _uniform(3), 16, 0, 14),
-    "torus_4": _periodic("the same in 4 dimensions", _uniform(4), 32, 0, 14),
+    "torus_4": _periodic("the same in 4 dimensions", _uniform(4), 32, 0, 13),
 }
 
 UNIFORM = ("circle", "square", "cube")

@@ -72,7 +72,7 @@ def _balls(run: paper.Run, data: str, sample: Sample) -> dict[str, float]:
         radii, (near, far) = run.radii(rank), points.to_reported([r, 2 * r])
         lists.append(np.count_nonzero((near < radii) & (radii <= far)))
         bounds.append(run.alpha * (np.count_nonzero(distances <= 2 * r) + 1) / (np.count_nonzero(distances <= r) + 1))
-    return {"lists_between": np.mean(lists), "lists_between_bound": np.mean(bounds)}
+    return {"lists_between": float(np.mean(lists)), "lists_between_bound": float(np.mean(bounds))}
 
 
 def _queries(run: paper.Run, queries: Any) -> dict[str, float]:

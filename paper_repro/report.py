@@ -145,6 +145,8 @@ def _section(lab: Lab, name: str, claim: Claim, verdicts: pd.DataFrame) -> str:
     parts += [f"![{title(claim)}](figures/{figure}.png)" for figure in _drawings(name, claim)]
     parts += [] if verdicts.empty else [_verdict_table(verdicts)]
     parts += [claim.discuss(lab)] if claim.discuss else []
+    timed = [lab.records[task.key] for sweep, data in claim.sweeps if sweep.timed for task in lab.tasks(sweep, data)]
+    parts += [f"Timed on: {machine}." for machine in sorted({record["machine"] for record in timed})]
     return "\n\n".join(parts)
 
 
