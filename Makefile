@@ -32,10 +32,10 @@ test-checked: $(VENV)/has-test
 sanitize: $(VENV)/has-test
 	$(call copy_sources,build/sanitize)
 	cd build/sanitize && MSKL_CHECKED=1 CFLAGS="$(SANITIZERS)" LDFLAGS="$(SANITIZERS)" $(COMPILE)
-	cd build/sanitize && $(TESTING) PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
+	cd build/sanitize && $(TESTING) PYTHONPATH="$$PWD" PYTHONMALLOC=malloc MSKL_MUTATIONS=300 \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(PYTEST) --capture=sys SANITIZED_TESTS
+		$(PYTEST) --capture=sys tests/index tests/metrics tests/paper tests/apps tests/test_loader_mutations.py
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
@@ -60,9 +60,9 @@ $(VENV)/has-base: pyproject.toml
 	$(BIN)/python -m pip install --quiet "setuptools>=77" "Cython>=3.1"
 	touch $@
 
-# Compiling first lets the editable install reuse the objects. The stamp's suffix is the extra.
+# The stamp's suffix is the extra. The targets compile in place themselves, and only what has changed.
 $(VENV)/has-%: $(VENV)/has-base
-	$(BIN)/python -m pip install --quiet --no-build-isolation --editable ".[$*]"
+	MSKL_COMPILE=0 $(BIN)/python -m pip install --quiet --no-build-isolation --editable ".[$*]"
 	touch $@
 
 # tar keeps the files' times, so that the copy compiles only what has changed.

@@ -4,6 +4,7 @@ Switches, read from the environment:
 
 MSKL_CHECKED=1    bounds checks and the kernels' assertions
 MSKL_OPENMP=0     build for one thread without probing
+MSKL_COMPILE=0    compile nothing: for an editable install that ``build_ext --inplace`` will follow
 """
 
 import os
@@ -18,8 +19,10 @@ from setuptools.errors import CompileError, LinkError
 
 CHECKED = os.environ.get("MSKL_CHECKED") == "1"
 # Fused multiply-add would make a distance depend on the instruction set that computed it.
-FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
+FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS += ["-Wno-unused", "-Wno-maybe-uninitialized", "-Wno-sign-compare"]  # these only find Cython's own code
 OPENMP_CANDIDATES = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
+JOBS = min(os.cpu_count() or 1, 8)
 SHARED_UTILITY = "mskl._runtime._cyutility"
 GENERATED = Path("build", "cython-checked" if CHECKED else "cython")
 
@@ -29,7 +32,7 @@ class BuildWithOpenMP(build_ext):
 
     def finalize_options(self) -> None:
         super().finalize_options()
-        self.parallel = self.parallel or os.cpu_count()
+        self.parallel = self.parallel or JOBS
 
     def build_extensions(self) -> None:
         compile_flags, link_flags = self.probe_openmp()
@@ -63,16 +66,17 @@ def extension(source: Path) -> Extension:
     )
 
 
-GENERATED.mkdir(parents=True, exist_ok=True)
-setup(
-    cmdclass={"build_ext": BuildWithOpenMP},
-    ext_modules=cythonize(
+def extensions() -> list[Extension]:
+    GENERATED.mkdir(parents=True, exist_ok=True)
+    return cythonize(
         [
             *map(extension, sorted(Path("mskl").rglob("*.pyx"))),
             Extension(SHARED_UTILITY, [str(GENERATED / "_cyutility.c")]),
         ],
         build_dir=str(GENERATED),
         shared_utility_qualified_name=SHARED_UTILITY,
+        nthreads=JOBS,
+        quiet=True,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -81,5 +85,11 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
         },
-    ),
-)
+    )
+
+
+if __name__ == "__main__":
+    setup(
+        cmdclass={"build_ext": BuildWithOpenMP},
+        ext_modules=[] if os.environ.get("MSKL_COMPILE") == "0" else extensions(),
+    )
