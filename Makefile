@@ -37,7 +37,8 @@ sanitize: $(VENV)/has-test
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(PYTEST) --capture=sys tests/index tests/metrics tests/paper tests/apps tests/test_loader_mutations.py
 
-lint: $(VENV)/has-lint
+# mypy reads the types of the packages that the tests install.
+lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $$(find mskl analysis paper_repro tests -name '*.pyx' -o -name '*.pxd')

@@ -59,7 +59,9 @@ class Contest(ExitStack):
                 self.check(name, self.in_our_units[name](answers[name]), answers[ours])
         count, unit = (len(self.data), "µs a point") if task[0] == "build" else (len(self.queries), "µs a query")
         micros = {name: statistics.median(each) / count * 1e6 for name, each in seconds.items()}
-        return [Row(f"{self.title}: {work}", name, micros[ours], micros[name], unit, targets[name]) for name in names[1:]]
+        return [
+            Row(f"{self.title}: {work}", name, micros[ours], micros[name], unit, targets[name]) for name in names[1:]
+        ]
 
     def check(self, name: str, theirs: Any, ours: Any) -> None:
         tolerance = 1e-5 * ours.max() if name == "pynear" else 1e-9  # pynear computes in float32
@@ -128,8 +130,8 @@ def uniform_rows(dim: int, quick: bool) -> Iterator[Row]:
         if dim == 2:
             yield Row(f"{large.title}: memory", "", held, None, "bytes a point", 1300)
             yield Row(f"{large.title}: memory at the build's peak", "the index", peak, held, "bytes a point", 1.5)
-            builds = [[each.peers["mskl"].ask("build")[0] / len(each.data) for each in (large, small)] for _ in range(3)]
-            ours, smaller = 1e6 * np.median(builds, axis=0)
+            builds = [each.peers["mskl"].ask("build")[0] / len(each.data) for each in (large, small) * 3]
+            ours, smaller = 1e6 * np.median(np.reshape(builds, (3, 2)), axis=0)
             yield Row(f"{large.title}: build", f"{n:,} points", ours, smaller, "µs a point", 2.0)
 
 

@@ -140,7 +140,8 @@ def _peak_resident() -> int:
 
 def _serve(pipe: Connection, name: str, options: dict[str, Any]) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    tasks = Tasks(name, *pipe.recv(), options)
+    data, queries = pipe.recv()
+    tasks = Tasks(name, data, queries, options)
     pipe.send(None)
     while request := pipe.recv():
         pipe.send(getattr(tasks, request[0])(*request[1:]))

@@ -19,7 +19,8 @@ def number(value: float | None) -> str:
 
 def table_line(row: Row) -> str:
     target = "" if row.target is None else f"≤ {row.target:g}, {'met' if row.met else '**missed**'}"
-    return f"| {' | '.join([row.work, row.peer, number(row.ours), number(row.theirs), row.unit, number(row.ratio), target])} |"
+    cells = [row.work, row.peer, number(row.ours), number(row.theirs), row.unit, number(row.ratio), target]
+    return f"| {' | '.join(cells)} |"
 
 
 def machine() -> str:
@@ -39,7 +40,9 @@ def draw(rows: list[Row], path: Path) -> None:
     markers = {"cKDTree": "o", "pykdtree": "s", "BallTree": "^", "pynear": "D", "mlpack cover tree": "X"}
     shown = [row for row in rows if row.peer in markers and row.unit.startswith("µs")]
     works = list(dict.fromkeys(row.work for row in shown))
-    figure = require("matplotlib.figure", "instrument").Figure(figsize=(9, 1.3 + 0.26 * len(works)), layout="constrained")
+    figure = require("matplotlib.figure", "instrument").Figure(
+        figsize=(9, 1.3 + 0.26 * len(works)), layout="constrained"
+    )
     axes = figure.subplots()
     for peer, marker in markers.items():
         ours = [row for row in shown if row.peer == peer]

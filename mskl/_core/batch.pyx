@@ -37,11 +37,13 @@ cdef class Batch:
         """Answer the queries, and return each one's distance calls and hops, in two rows."""
         cdef Points points = self.searcher.points
         cdef Py_ssize_t task, width = self.searcher.width
-        if self.size * max(points.cost, points.size * 1e-4) < WORTH_A_THREAD and self.size <= width:
+        if self.size <= width and self.size * max(points.cost, points.size * 1e-4) < WORTH_A_THREAD:
             threads = 1
+        # A task is whole crews of lanes, short enough for Ctrl-C and for the threads to end together.
         cdef double longest = LONGEST_TASK / (points.cost * (points.size + 1))
-        cdef Py_ssize_t share = max(1, <Py_ssize_t>min(longest, 16.0 * width, self.size / (8.0 * threads)) // width) * width
-        share = min(share, max(1, (self.size + threads - 1) // threads))
+        cdef double wanted = min(longest, 16.0 * width, self.size / (8.0 * threads))
+        cdef Py_ssize_t share = min(max(1, <Py_ssize_t>wanted // width) * width, self.size // threads + 1)
+        cdef Py_ssize_t tasks = (self.size + share - 1) // share
         counters = np.empty((self.size, 2), np.int64)
         self.counters, self.crews = counters, Crews(points, threads)
         self.turns = np.arange(self.size, dtype=np.int64)
@@ -53,7 +55,7 @@ cdef class Batch:
                 with nogil:
                     self.answer(0, self.size, 0)
             else:
-                for task in prange((self.size + share - 1) // share, nogil=True, schedule="dynamic", num_threads=threads):
+                for task in prange(tasks, nogil=True, schedule="dynamic", num_threads=threads):
                     self.answer(task * share, min((task + 1) * share, self.size), threadid())
         return counters.T
 

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport uint32_t
 
 from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points
@@ -18,6 +18,8 @@ cdef class Builder:
     cdef double[::1] control_distance
     cdef uint32_t[:, ::1] schedule
 
-    cdef int resume(self, int thread, const uint32_t* ranks, Py_ssize_t count, uint32_t middle, uint32_t stop) except -1 nogil
+    cdef int resume(
+        self, int thread, const uint32_t* ranks, Py_ssize_t count, uint32_t middle, uint32_t stop
+    ) except -1 nogil
     cdef int build_range(self, int thread, uint32_t first, uint32_t stop) except -1 nogil
     cdef int merge(self, int thread, int threads, uint32_t first, uint32_t stop) except -1 nogil

@@ -30,7 +30,7 @@ cdef inline double radius_of(GrowingLists lists, uint32_t rank) noexcept nogil:
 
 cdef inline int offer(
     GrowingLists lists, const Loops* loops, uint32_t rank, const uint32_t* ranks, const double* distances,
-    Py_ssize_t count, int64_t* scratch
+    Py_ssize_t count
 ) except -1 nogil:
     # Offer points to the lists of `rank`: ascending, after all earlier offers, and leaving out none that would enter.
     # `ranks` and `distances` are padded.

@@ -83,8 +83,8 @@ cdef inline bint scanning(const Walk* walk) noexcept nogil:
 cdef inline void locate(
     const Pace* pace, Walk* walk, const int64_t* first, const int64_t* end, uint32_t stop, Py_ssize_t ahead
 ) noexcept nogil:
-    # Guess where the frontier lies in the pivot's entries, and prefetch from there. Each time its successors double,
-    # a point gains α ln 2 entries, and the difference of two keys is a rough logarithm. The entries cover ranks to `stop`.
+    # Guess where the frontier lies in the pivot's entries, which cover the ranks below `stop`, and prefetch `ahead`
+    # cache lines from there. Each time its successors double a point gains α ln 2 entries, and a key is a rough log.
     cdef uint32_t seen = walk.frontier - walk.pivot.rank + pace.lead
     cdef int64_t back = (key_of(stop - walk.pivot.rank + pace.lead) - key_of(seen)) * pace.entries_per_key >> 16
     cdef Py_ssize_t t

@@ -4,12 +4,13 @@ from libc.stdint cimport int64_t, uint32_t
 
 from ..metrics.points cimport Points, widen
 from .build cimport Builder
-from .entry cimport NO_RANK, PADDING, key_of, prefetch
+from .entry cimport NO_RANK, key_of, prefetch
 from .growing cimport Slot, offer, radius_of
 from .hop cimport (
-    MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan, start_walk
+    MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan,
+    start_walk,
 )
-from .lane cimport Lane, reserve
+from .lane cimport Found, Lane, reserve
 
 
 cdef struct Job:
@@ -36,8 +37,8 @@ cdef class HopBuilder(Builder):
         cdef Py_ssize_t t, active = 0, started = 0, rounds = 0, width = min(count, self.pace.lanes)
         cdef const Slot* slot
         cdef Lane* lane
+        cdef Found* found
         cdef Lane* lanes = self.crews.lanes(thread, width)
-        cdef int64_t* scratch = <int64_t*>self.crews.scratch(thread, (self.pace.room + PADDING) * sizeof(int64_t))
         for t in range(width):
             reserve(&lanes[t].found, self.pace.room)
             jobs[t].lane, busy[t] = lanes + t, jobs + t
@@ -58,8 +59,8 @@ cdef class HopBuilder(Builder):
                 self.points.distances(lane.probe, lane.found.ranks, busy[t].walk.count, lane.found.distances)
                 lane.distance_calls += busy[t].walk.count
             for t in range(active):
-                lane = busy[t].lane
-                offer(self.lists, self.pace.loops, busy[t].rank, lane.found.ranks, lane.found.distances, busy[t].walk.count, scratch)
+                found = &busy[t].lane.found
+                offer(self.lists, self.pace.loops, busy[t].rank, found.ranks, found.distances, busy[t].walk.count)
             for t in reversed(range(active)):
                 if not self.go_on(busy[t], stop):
                     active -= 1

@@ -15,7 +15,8 @@ from ..metrics.points cimport Points, widen
 from .crews cimport Crews
 from .entry cimport NO_RANK, PADDING, floor_of, key_of, prefetch, radius_key_in
 from .hop cimport (
-    MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan, start_walk
+    MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan,
+    start_walk,
 )
 from .lane cimport LANDMARKS, Found, Lane, collect, lower_bound, reserve, tighten
 from .lists cimport Lists, end_of_entries, first_entry
@@ -140,9 +141,10 @@ cdef class HopSearch(Searcher):
         cdef Walk* walk = &job.walk
         cdef Found* found = &job.lane.found
         reserve(found, pace.room)
+        cdef uint32_t* ranks = found.ranks + found.size
         if scanning(walk):
             bound = min(found.bound, job.guess)
-            select_run(walk, self.points, job.lane, walk.frontier + 1, self.points.size - 1, bound, found.ranks + found.size)
+            select_run(walk, self.points, job.lane, walk.frontier + 1, self.points.size - 1, bound, ranks)
             return 0
         job.reach = min(found.bound, SHORT_REACH * walk.pivot.distance if descending else job.guess)
         walk.radius = widen(self.points, walk.pivot.distance + job.reach)
@@ -154,7 +156,7 @@ cdef class HopSearch(Searcher):
                 back = min(max(found.k - self.lists.alpha, 0) + 1, <Py_ssize_t>PADDING)
                 within = max(last, radius_key_in((walk.end - back)[0]))
                 job.trail[job.steps].covered = max(walk.radius, floor_of(last - 1))
-        select_entries(pace, walk, self.points, closing, within, found.ranks + found.size)
+        select_entries(pace, walk, self.points, closing, within, ranks)
         job.steps += descending and walk.settled != walk.frontier
         job.lane.hops += 1
         return 0

@@ -167,27 +167,39 @@ TARGET static ptrdiff_t NAME(without)(uint32_t *ranks, ptrdiff_t count, const ui
     return kept;
 }
 
+/* The least distance from `low` up, and the largest up to `high`. The distances end in a vector of infinities. */
+TARGET ALWAYS_INLINE int64_t NAME(least_from)(const double *distances, ptrdiff_t count, int64_t low) {
+    INTS least = SPLAT(bits_of(INFINITY));
+    for (ptrdiff_t t = 0; t < count; t += LANES)
+        least = MIN(least, low ? MAX(AT(distances + t), (AT(distances + t) < low) & bits_of(INFINITY)) : AT(distances + t));
+    return -NAME(largest)(-least);
+}
+
+TARGET ALWAYS_INLINE int64_t NAME(largest_to)(const double *distances, ptrdiff_t count, int64_t high) {
+    INTS most = SPLAT(0);
+    for (ptrdiff_t t = 0; t < count; t += LANES) most = MAX(most, AT(distances + t) & (AT(distances + t) <= high));
+    return NAME(largest)(most);
+}
+
 /* The k-th smallest distance, of at least k, by bisection on its bits. */
 TARGET static double NAME(kth)(double *distances, ptrdiff_t count, ptrdiff_t k) {
-    const int64_t infinity = bits_of(INFINITY);
-    AT(distances + count) = SPLAT(infinity);
-    INTS least = SPLAT(infinity), most = SPLAT(0);
-    for (ptrdiff_t t = 0; t < count; t += LANES) least = MIN(least, AT(distances + t));
-    int64_t low = -NAME(largest)(-least);
+    AT(distances + count) = SPLAT(bits_of(INFINITY));
+    int64_t low = NAME(least_from)(distances, count, 0);
     if (k == 1) return double_of(low);
     /* Any k distances bound the k-th, and the last ones found tend to be the least. */
-    for (ptrdiff_t t = count - k; t < count; t += LANES) most = MAX(most, AT(distances + t) & (LANE_NUMBERS + t < count));
-    int64_t high = NAME(largest)(most);
-    for (ptrdiff_t within = -1; within != k && low < high;) {
+    int64_t high = NAME(largest_to)(distances + count - k, k, bits_of(INFINITY) - 1);
+    for (ptrdiff_t within = -1, round = 1; within != k && low < high; round++) {
         const int64_t middle = low + (high - low) / 2;
         within = 0;
         for (ptrdiff_t t = 0; t < count; t += LANES) within += COUNT(ABOVE(SPLAT(middle + 1), AT(distances + t)));
         low = within < k ? middle + 1 : low;
         high = within < k ? high : middle;
+        if (round % 10 == 0) { /* with ties no count may equal k: close in on the distances that are left */
+            low = NAME(least_from)(distances, count, low);
+            high = NAME(largest_to)(distances, count, high);
+        }
     }
-    most = SPLAT(0);
-    for (ptrdiff_t t = 0; t < count; t += LANES) most = MAX(most, AT(distances + t) & (AT(distances + t) <= high));
-    return double_of(NAME(largest)(most));
+    return double_of(NAME(largest_to)(distances, count, high));
 }
 
 /* The positions that sort a few (key, row) pairs with distinct rows, by counting those before each. */

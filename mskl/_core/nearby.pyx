@@ -22,10 +22,12 @@ cdef int sort_by_cell(
 ) except -1:
     """Fill in each query's `Start`, and list the queries by cell in `turns`."""
     cdef Py_ssize_t task, t, size = queries.size
+    cdef void* probe
     cdef int64_t[::1] before = np.zeros(LANDMARKS * LANDMARKS * LANDMARKS + 1, np.int64)
     with nogil:
         for task in prange((size + SHARE - 1) // SHARE, schedule="dynamic", num_threads=threads):
-            find_cells(points, crews.lanes(threadid(), 1).probe, queries, task * SHARE, min(size, (task + 1) * SHARE), starts)
+            probe = crews.lanes(threadid(), 1).probe
+            find_cells(points, probe, queries, task * SHARE, min(size, (task + 1) * SHARE), starts)
             watch.poll(0)
         for t in range(size):
             before[starts[t].cell + 1] += 1

@@ -67,9 +67,12 @@ def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) 
     """Under "auto", giving α or an order asks for the skip list."""
     if algorithm == "scan":
         return Plan("scan", "a scan was asked for", 0, 1.0, 0)
+    asked = algorithm == "skip_list" or alpha is not None or ordered
+    if points.why_scan and not asked:
+        return Plan("scan", points.why_scan, 0, 1.0, 0)
     dimension, calls = sample_dimension(points)
     growth = f"balls in a sample grow as in {dimension:.1f} dimensions"
-    if algorithm == "skip_list" or alpha is not None or ordered:
+    if asked:
         reason = "the skip list was asked for"
     elif len(points) ** 2 / 2 * points.cost <= HARMLESS_BUILD:
         reason = "there are few points, so the build is quick whatever the data"

@@ -62,6 +62,8 @@ cdef class Rows:
         for t in range(found.size):
             found.ranks[t] = self.tagged[found.ranks[t]]
             tags |= found.ranks[t]
+        if found.size > found.k + RUN:
+            drop_late_ties(found, <double*>crews.scratch(thread, (found.size + PADDING) * sizeof(double)))
         if found.size == 1 and not tags & 1:
             return &ONLY_POSITION
         if tags & 1:
@@ -85,6 +87,20 @@ cdef class Rows:
                 row, taken = self.next_copy[row], taken + 1
             total += taken
         return 0
+
+
+cdef void drop_late_ties(Found* found, double* keys) noexcept nogil:
+    """Keep k points: of those as far as the k-th, the ones with the lowest rows. That spares sorting them all."""
+    cdef const Loops* loops = current_loops()
+    cdef Py_ssize_t t, kept = 0
+    cdef double last = loops.kth(found.distances, found.size, found.k)
+    for t in range(found.size):
+        keys[t] = 0 if found.distances[t] < last else 1.0 + found.ranks[t] if found.distances[t] == last else 1e10
+    last = loops.kth(keys, found.size, found.k)
+    for t in range(found.size):
+        found.ranks[kept], found.distances[kept] = found.ranks[t], found.distances[t]
+        kept += keys[t] <= last
+    found.size = kept
 
 
 cdef const uint32_t* sorted_positions(Found* found, bint by_distance, Crews crews, int thread) except NULL nogil:

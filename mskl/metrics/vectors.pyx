@@ -22,7 +22,9 @@ cdef extern from "mskl/metrics/norms.h" nogil:
 
     ctypedef struct NormLoops:
         void (*distances)(const Matrix*, const double*, const uint32_t*, Py_ssize_t, double*) noexcept nogil
-        Py_ssize_t (*screen)(const Matrix*, const double*, uint32_t, uint32_t, double, uint32_t*, Py_ssize_t) noexcept nogil
+        Py_ssize_t (*screen)(
+            const Matrix*, const double*, uint32_t, uint32_t, double, uint32_t*, Py_ssize_t
+        ) noexcept nogil
 
     const NormLoops** NORM_LOOPS
     int norm_loop_for(const Matrix*)
@@ -60,6 +62,7 @@ cdef class Vectors(Points):
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
         cdef Matrix view
+        cdef int isa
         cdef Py_ssize_t t
         for t in range(count):
             assert items[t] < self.size
@@ -68,7 +71,9 @@ cdef class Vectors(Points):
                 out[t] = minkowski(self, <const double*>probe, items[t])
         else:
             view.cells, view.width, view.single = self.base, self.width, self.single
-            NORM_LOOPS[cpu.isa][self.loop].distances(&view, <const double*>probe, items, count, out)
+            # One narrow row is quicker without vectors, and every path gives the same bits.
+            isa = cpu.ISA_PORTABLE if count == 1 and self.screens else cpu.isa
+            NORM_LOOPS[isa][self.loop].distances(&view, <const double*>probe, items, count, out)
         return 0
 
     cdef Py_ssize_t screen(

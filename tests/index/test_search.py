@@ -106,6 +106,13 @@ def test_sphere_matches_scikit_learn():
     assert (index.query_radius(queries, 30_000, count_only=True) == 4000).all()
 
 
+def test_masses_of_ties_go_to_the_lowest_rows(instruction_set):
+    data = rng.permutation(np.r_[np.indices((2,) * 9).reshape(9, -1).T, np.zeros((3, 9)), np.full((2, 9), 0.5)])
+    queries = np.r_[data[:5], np.full((1, 9), 0.5)]
+    for k in (1, 4, 50):
+        assert_nearest(MetricSkipList(data, "chebyshev"), queries, cdist(queries, data, "chebyshev"), k)
+
+
 def test_all_points_and_an_infinite_radius():
     data, queries = HARD["duplicates"]
     index, table = MetricSkipList(data), cdist(queries[:3], data)
