@@ -10,13 +10,8 @@ from .lists import Lists
 from .scan import Scan
 from .searcher import Searcher
 
-# Nanoseconds a distance, from which the walks spend time on saving calls.
-COSTLY = 500
-
-
-def costly_alpha(dimension: float) -> int:
-    """Each entry costs the build a call, and the frugal search does well on short lists."""
-    return 8 if dimension < 2.5 else 16 if dimension < 5.5 else 24
+# Nanoseconds a distance, from which it pays to spend some microseconds on saving a call.
+COSTLY = 2000
 
 
 def builder_for(points: Points, alpha: int, dimension: float) -> Builder:

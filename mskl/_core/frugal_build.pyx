@@ -46,7 +46,6 @@ cdef class FrugalBuilder(Builder):
     ) except -1 nogil:
         cdef Bounds bounds
         cdef uint32_t other, offered = rank
-        cdef int64_t entry
         cdef double* distance = lane.found.distances  # padded, as `offer` needs
         start_bounds(&bounds, self.points, self.crews, thread, max(middle, rank + 1), stop)
         bounds.slots, trail.calls = self.lists.slots, 0
@@ -67,7 +66,7 @@ cdef class FrugalBuilder(Builder):
             trail.ranks[trail.calls % RECENT], trail.distances[trail.calls % RECENT] = other, distance[0]
             trail.calls += 1
             if other > offered:  # a bridge may lie further back, and was ruled out
-                offer(self.lists, current_loops(), rank, lane.found.ranks, distance, 1, &entry)
+                offer(self.lists, current_loops(), rank, lane.found.ranks, distance, 1)
                 offered = other
                 set_reach(&bounds, nextafter(radius_of(self.lists, rank), 0))
             lane.hops += sweep_on(&bounds, &sweep, other, distance[0])

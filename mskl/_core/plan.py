@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..metrics.points import Points
+from .engines import COSTLY
 
 # A hop looks at a ball about this much wider than the one that it settles.
 WIDENING = 1.5
@@ -48,9 +49,11 @@ def sample_dimension(points: Points) -> tuple[float, int]:
     return max(1.0, float(dimension)), probes * size
 
 
-def choose_alpha(n: int, dimension: float) -> int:
+def choose_alpha(points: Points, dimension: float) -> int:
     """Longer lists make fewer hops, for more memory and a slower build. Multiples of 8 fill the vectors."""
-    if dimension < 2.6 and n > 250_000:
+    if points.cost >= COSTLY:  # each entry costs the build a call, and the frugal search does well on short lists
+        return 8 if dimension < 2.6 else 16 if dimension < 5.5 else 24
+    if dimension < 2.6 and len(points) > 250_000:
         return 14  # nearly as fast here, and a million points stay within 1.3 KB each
     return 16 if dimension < 3.5 else 24 if dimension < 4.3 else 32
 
@@ -81,4 +84,4 @@ def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) 
         return Plan("scan", reason, 0, dimension, calls)
     else:
         reason = f"{growth}, few enough for finger lists to prune"
-    return Plan("skip_list", reason, alpha or choose_alpha(len(points), dimension), dimension, calls)
+    return Plan("skip_list", reason, alpha or choose_alpha(points, dimension), dimension, calls)
