@@ -39,3 +39,9 @@ def pixels() -> NDArray[np.float64]:
     """The distinct colors of a photograph, as red, green and blue. Every call returns the same array."""
     image = require("sklearn.datasets", "repro").load_sample_image("china.jpg")
     return np.unique(image.reshape(-1, 3), axis=0).astype(np.float64)
+
+
+def unit_vectors(radians: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Latitudes and longitudes as points on the unit sphere, for a peer that knows only Euclidean distance."""
+    lat, lon = radians.T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -1,10 +1,9 @@
 """Distance calls under a counting Python function, against the trees that take any metric, and when the build pays.
 
-Every figure is a count, so it is the same on any machine. ``python -m analysis.benchmark.costly`` prints them.
+Every figure is a count, so it is the same on any machine.
 """
 
 import math
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +17,7 @@ from mskl._core.plan import make_plan
 from mskl._runtime.extras import require
 from mskl.metrics import resolve
 
-from ..datasets import places, uniform
+from ..datasets import places, uniform, unit_vectors
 from .measure import Row
 from .vantage import VantageTree
 
@@ -50,12 +49,7 @@ def _arc(a: Sequence[float], b: Sequence[float]) -> float:
     return 2 * math.asin(min(math.sqrt(half), 1))
 
 
-def _unit_vectors(points: Matrix) -> Matrix:
-    lat, lon = points.T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-PLANE, SPHERE = Space(math.dist, np.asarray), Space(_arc, _unit_vectors)
+PLANE, SPHERE = Space(math.dist, np.asarray), Space(_arc, unit_vectors)
 
 
 def rows(quick: bool) -> Iterator[Row]:
@@ -140,9 +134,3 @@ def _built_compiled(items: list[Any], euclidean: Callable[[Any, Any], float]) ->
     plan = make_plan(points, "auto", None, False)
     header, arrays = mskl.MetricSkipList(items, algorithm=plan.algorithm, alpha=plan.alpha or None)._state()
     return mskl.MetricSkipList._from_state(metric, points, header, arrays)
-
-
-if __name__ == "__main__":
-    for row in rows("--quick" in sys.argv):
-        against = "" if row.theirs is None else f" against {row.theirs:,.1f}"
-        print(f"{row.work}: {row.ours:,.1f}{against} {row.unit} {row.peer and f'({row.peer})'}", flush=True)

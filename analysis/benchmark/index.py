@@ -83,15 +83,15 @@ class Contest(ExitStack):
         return [self.race(f"{work}, two threads", task, target, "two threads")[0] for work, task in tasks.items()]
 
 
-def unit_vectors(places: Any) -> Any:
-    latitude, longitude = np.radians(places).T
-    return np.c_[np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-
-
 def places_rows(quick: bool) -> Iterator[Row]:
     places = np.random.default_rng(0).permutation(datasets.places())[: 12_000 if quick else None]
     with Contest("places", places, quick, metric="great_circle") as contest:
-        contest.enter("cKDTree", None, unit_vectors, lambda chords: 2 * EARTH_KM * np.arcsin(chords / 2))
+        contest.enter(
+            "cKDTree",
+            None,
+            lambda degrees: datasets.unit_vectors(np.radians(degrees)),
+            lambda chords: 2 * EARTH_KM * np.arcsin(chords / 2),
+        )
         contest.enter("BallTree", None, np.radians, lambda arcs: EARTH_KM * arcs, metric="haversine")
         yield from contest.nearest({"cKDTree": 1.0, "BallTree": 0.02})
         calls = contest.figure("distance calls, k = 10", ("calls", 10), "BallTree", "calls a query")

@@ -3,7 +3,6 @@
 import math
 import random
 import zlib
-from functools import partial
 
 import numpy as np
 import pytest
@@ -152,9 +151,7 @@ def test_the_baseline_is_exact():
 
 def test_fewer_calls_than_the_trees():
     points = np.random.default_rng(2).random((3040, 2))
-    calls = costly.count_calls(
-        points[40:], points[:40], costly.PLANE, partial(MetricSkipList, alpha=engines.costly_alpha(2))
-    )
+    calls = costly.count_calls(points[40:], points[:40], costly.PLANE)
     assert calls[costly.OURS].build < 90 * 3000
     for k, target in costly.TARGETS.items():
         assert calls[costly.OURS].query[k] < target * calls[costly.VANTAGE].query[k]
