@@ -4,6 +4,7 @@ Points are uniform in the unit square, and α is 4. Every build is checked again
 """
 
 import functools
+import statistics
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,6 +18,7 @@ from .measure import Row, timed
 ALPHA = 4
 CHECKED_POINTS = 5
 LEAST_SPEED_UP = 1.5
+REPEATS = 3
 
 
 def evictors_by_definition(ranked: NDArray[np.float64], rank: int) -> list[int]:
@@ -43,9 +45,10 @@ def checked_build(exponent: int, algorithm: str, threads: int) -> tuple[float, C
 def rows(quick: bool) -> Iterator[Row]:
     timed_size, sizes = (14, (12, 14)) if quick else (18, (12, 16, 20))
     for algorithm, name in (("control_tree", "Algorithm 6"), ("parallel", "Algorithm 7")):
-        (one, counts), (two, same_counts) = (checked_build(timed_size, algorithm, threads) for threads in (1, 2))
-        if counts != same_counts:
+        runs = [checked_build(timed_size, algorithm, threads) for threads in (1, 2) * REPEATS]
+        if any(counts != runs[0][1] for _, counts in runs):
             raise AssertionError(f"the counts of {algorithm} depend on the number of threads")
+        one, two = (statistics.median(seconds for seconds, _ in runs[first::2]) for first in (0, 1))
         yield Row(f"{name}, 2^{timed_size} points, two threads", "itself on one", two, one, "s", 1 / LEAST_SPEED_UP)
     factors = []
     for size in sizes:
