@@ -63,7 +63,7 @@ $(VENV)/has-base: pyproject.toml
 
 # The stamp's suffix is the extra. The targets compile in place themselves, and only what has changed.
 $(VENV)/has-%: $(VENV)/has-base
-	MSKL_COMPILE=0 $(BIN)/python -m pip install --quiet --no-build-isolation --editable ".[$*]"
+	MSKL_COMPILE=0 $(BIN)/python -m pip install --quiet --no-compile --no-build-isolation --editable ".[$*]"
 	touch $@
 
 # tar keeps the files' times, so that the copy compiles only what has changed.

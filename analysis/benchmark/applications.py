@@ -45,6 +45,7 @@ else:
 def rows(quick: bool) -> Iterator[Row]:
     places = datasets.places()[:: 40 if quick else 1]
     radians, repeats = np.radians(places), 1 if quick else 3
+    vectors = datasets.unit_vectors(radians)
     ball_tree = {"metric": "haversine", "algorithm": "ball_tree", "n_jobs": THREADS}
     ball_tree["leaf_size"] = min(LEAF_SIZES, key=lambda size: trial_seconds(radians, leaf_size=size, **ball_tree))
     kd_tree = {"algorithm": "kd_tree", "n_jobs": THREADS}
@@ -52,7 +53,7 @@ def rows(quick: bool) -> Iterator[Row]:
     (graph_time, ball_time, kd_time, tree_time), (graph, by_ball, by_kd, tree) = alternate(
         lambda: mskl.knn_graph(places, K, **OURS),
         lambda: NearestNeighbors(**ball_tree).fit(radians).kneighbors_graph(None, K, "distance"),
-        lambda: NearestNeighbors(**kd_tree).fit(unit_vectors(places)).kneighbors_graph(None, K, "distance"),
+        lambda: NearestNeighbors(**kd_tree).fit(vectors).kneighbors_graph(None, K, "distance"),
         lambda: mskl.minimum_spanning_tree(places, **OURS),
         repeats=repeats,
     )
@@ -68,7 +69,7 @@ def rows(quick: bool) -> Iterator[Row]:
     (near_time, ball_time, kd_time, far_time), (near, by_ball, by_kd, far) = alternate(
         lambda: mskl.dbscan(places, NEAR_KM, MIN_SAMPLES, **OURS),
         lambda: DBSCAN(NEAR_KM / EARTH_RADIUS_KM, min_samples=MIN_SAMPLES, **ball_tree).fit_predict(radians),
-        lambda: DBSCAN(chord(NEAR_KM), min_samples=MIN_SAMPLES, **kd_tree).fit_predict(unit_vectors(places)),
+        lambda: DBSCAN(chord(NEAR_KM), min_samples=MIN_SAMPLES, **kd_tree).fit_predict(vectors),
         lambda: mskl.dbscan(places, FAR_KM, MIN_SAMPLES, **OURS),
         repeats=repeats,
     )
@@ -93,13 +94,6 @@ def peak_bytes(places: NDArray[np.float64]) -> int:
     return int(subprocess.run(command, input=saved.getvalue(), stdout=subprocess.PIPE, check=True, cwd=root).stdout)
 
 
-def unit_vectors(places: NDArray[np.float64]) -> NDArray[np.float64]:
-    latitude, longitude = np.radians(places).T
-    return np.column_stack(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
-
-
 def chord(km: float) -> float:
     return 2 * np.sin(km / EARTH_RADIUS_KM / 2)
 
@@ -110,7 +104,7 @@ def arcs(chords: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def check_edges(graph: Any, places: NDArray[np.float64]) -> None:
     """Each edge is there once, joins two rows and has their distance. Peers break ties in other ways."""
-    edges, vectors = graph.tocoo(), unit_vectors(places)
+    edges, vectors = graph.tocoo(), datasets.unit_vectors(np.radians(places))
     assert_array_equal(edges.tocsr().nnz, graph.nnz)
     assert_array_equal(edges.row == edges.col, False)
     lengths = arcs(np.linalg.norm(vectors[edges.row] - vectors[edges.col], axis=1))
@@ -131,13 +125,14 @@ def spanning_tree_by_triangulation(vectors: NDArray[np.float64]) -> Any:
 
 def check_spanning_tree(tree: Any, places: NDArray[np.float64]) -> None:
     assert_array_equal((tree.nnz, csgraph.connected_components(tree, directed=False)[0]), (len(places) - 1, 1))
-    lengths = np.sort(arcs(spanning_tree_by_triangulation(np.unique(unit_vectors(places), axis=0)).data))
+    distinct = np.unique(datasets.unit_vectors(np.radians(places)), axis=0)
+    lengths = np.sort(arcs(spanning_tree_by_triangulation(distinct).data))
     assert_allclose(np.sort(tree.data), np.pad(lengths, (tree.nnz - len(lengths), 0)), atol=ROUNDING_KM, rtol=0)
 
 
 def labels_by_triangulation(places: NDArray[np.float64], km: float) -> NDArray[np.int64]:
     """DBSCAN's labels where scikit-learn's neighbor lists would not fit: cut the core points' spanning tree at eps."""
-    vectors, eps = unit_vectors(places), chord(km)
+    vectors, eps = datasets.unit_vectors(np.radians(places)), chord(km)
     kd_tree = cKDTree(vectors)
     core = kd_tree.query(vectors, [MIN_SAMPLES])[0][:, 0] <= eps
     distinct, which = np.unique(vectors[core], axis=0, return_inverse=True)
