@@ -39,15 +39,18 @@ def check_rank(rank: Any, n: int) -> int:
 
 def check_radii(r: ArrayLike, count: int, name: str = "r") -> NDArray[np.float64]:
     """One radius for each of `count` queries, from a number or a sequence."""
-    radii = np.asarray(r)
-    if radii.dtype.kind not in "iuf":
+    try:
+        radii = np.asarray(float(r) if type(r) is int else r)
+    except (ValueError, OverflowError):
+        radii = np.asarray(None)
+    if radii.dtype.kind not in "iuf" or np.ma.is_masked(r):
         raise TypeError(f"{name} must be a number, or one number per query, not {r!r:.60}")
     if radii.ndim and radii.shape != (count,):
         raise ValueError(f"{name} has shape {radii.shape}: give one number, or one for each of the {count} queries")
     if not (radii >= 0).all():
         row = int(np.argmin(radii >= 0))
         raise ValueError(f"{name} must be 0 or more, not {radii.flat[row]}" + (f" (row {row})" if radii.ndim else ""))
-    return np.full(count, radii, dtype=np.float64)
+    return np.full(count, radii + 0.0, dtype=np.float64)  # not -0.0: kernels compare distances by their bits
 
 
 def check_order(order: ArrayLike | None, n: int, seed: int | None) -> NDArray[np.int64]:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import check_integer, check_k, check_radii, check_rank
+from ._arguments import MOST_POINTS, check_integer, check_k, check_radii, check_rank
 from ._core.engines import searcher_for
 from ._core.lists import Lists
-from ._core.queries import Count, Nearest, Within, split
+from ._core.queries import SMALLER_RANGES, Count, Nearest, Within, split
 from ._core.store import Store, build_store, restore_store
 from ._runtime.memory import WORTH_CHECKING, available_bytes, require_memory
 from ._runtime.threads import thread_count
@@ -25,8 +25,9 @@ ALGORITHMS = ("auto", "skip_list", "scan")
 class MetricSkipList:
     """An index for exact neighbor search in any metric space.
 
-    It keeps its own copy of the data and never changes, so several threads may query it at once. Answers do not
-    depend on `alpha`, `seed`, `order`, `algorithm` or `n_jobs`.
+    It keeps its own copy of the data (a Python function's items are shared, and must not be changed). It never
+    changes, so several threads may query it at once. Answers do not depend on
+    `alpha`, `seed`, `order`, `algorithm` or `n_jobs`.
 
     Parameters
     ----------
@@ -151,7 +152,7 @@ class MetricSkipList:
             Only with `return_counts`.
         """
         encoded = self._metric.encode(queries)
-        k = check_k(k, len(self)) if encoded.size else check_integer(k, "k", 1)
+        k = check_k(k, len(self) if encoded.size else MOST_POINTS)
         if 16 * encoded.size * k >= WORTH_CHECKING:
             what = f"the answer to {encoded.size:,} queries at k = {k:,}"
             require_memory(16 * encoded.size * k, what, "lower k, or ask in smaller batches")
@@ -214,10 +215,26 @@ class MetricSkipList:
     ) -> tuple[Any, ...]:
         """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters."""
         batch = Within(self._searcher, queries, self._store.rows, radii, with_distances, by_distance)
-        if 28 * queries.size * len(self) >= WORTH_CHECKING:
-            batch.limit_memory(available_bytes())
+        row_bytes = 28 if with_distances else 12
+        worst = row_bytes * queries.size * len(self)
+        if worst >= WORTH_CHECKING and worst > (spare := available_bytes()):
+            size = row_bytes * self._rows_within(queries, radii, spare / row_bytes, self._threads(n_jobs))
+            require_memory(size, f"the answer to {queries.size:,} range queries", SMALLER_RANGES)
+            batch.limit_memory(spare)
         counters = batch.run(self._threads(n_jobs), self.progress)
         return *batch.gather(), counters
+
+    def _rows_within(self, queries: Points, radii: NDArray[np.float64], limit: float, threads: int) -> float:
+        """Estimate the size of all answers from a sample, and count it where the estimate is not far above `limit`."""
+        sample = np.random.default_rng(0).choice(queries.size, min(queries.size // 64 + 1, 256), replace=False)
+        batch = Count(self._searcher, queries.take(sample), self._store.rows, radii[sample])
+        batch.run(threads)
+        estimate = batch.sizes.mean() * queries.size
+        if not limit < estimate < 10 * limit:
+            return float(estimate)
+        batch = Count(self._searcher, queries, self._store.rows, radii)
+        batch.run(threads)
+        return float(batch.sizes.sum())
 
     def _threads(self, n_jobs: int | None) -> int:
         threads = thread_count(self.n_jobs if n_jobs is None else n_jobs)

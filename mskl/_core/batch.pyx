@@ -82,6 +82,8 @@ cdef class Batch:
             for t in range(count):
                 self.finish(lanes + t, turns[t], thread)
                 self.counters[turns[t], 0], self.counters[turns[t], 1] = lanes[t].distance_calls, lanes[t].hops
+                if lanes[t].found.size > 1000:  # sorting so long an answer takes time
+                    self.watch.poll(0)
             self.watch.poll(count)
             first += count
         return 0

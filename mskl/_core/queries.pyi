@@ -8,6 +8,8 @@ from .batch import Batch
 from .rows import Rows
 from .searcher import Searcher
 
+SMALLER_RANGES: str
+
 class Nearest(Batch):
     distances: NDArray[np.float64]
     rows: NDArray[np.int64]

@@ -18,6 +18,8 @@ from .loops cimport current_loops
 from .rows cimport Rows
 from .searcher cimport Searcher
 
+SMALLER_RANGES = "use a smaller radius, ask in smaller batches, or only count"
+
 
 cdef inline void report_all(Points points, Found* found) noexcept nogil:
     cdef Py_ssize_t t
@@ -97,7 +99,7 @@ cdef class Within(Count):
     cdef void** blocks
     cdef bint by_distance, with_distances
     cdef double spare_bytes
-    cdef int64_t total_rows, answered
+    cdef int64_t total_rows
 
     def __init__(self, Searcher searcher, Points queries, Rows row_map, radii, bint with_distances, bint by_distance):
         super().__init__(searcher, queries, row_map, radii)
@@ -134,16 +136,11 @@ cdef class Within(Count):
         return 0
 
     cdef int account_for(self, Py_ssize_t rows) except -1 nogil:
-        """Give up once the answers so far take a twentieth of the memory, if at that rate they will not fit."""
-        cdef double row_bytes = 28 if self.with_distances else 12
-        cdef double held = row_bytes * (atomic_add(&self.total_rows, rows) + rows)
-        cdef Py_ssize_t answered = atomic_add(&self.answered, 1) + 1
-        if held > 0.05 * self.spare_bytes and held * self.size / answered > self.spare_bytes:
+        """Give up once the answers so far could not be gathered."""
+        cdef double held = (28.0 if self.with_distances else 12.0) * (atomic_add(&self.total_rows, rows) + rows)
+        if held > self.spare_bytes:
             with gil:
-                raise MemoryError(shortage(
-                    held * self.size / answered, self.spare_bytes, f"the answer to {self.size:,} range queries",
-                    "use a smaller radius, ask in smaller batches, or only count",
-                ))
+                raise MemoryError(shortage(held, self.spare_bytes, "the first part of the answer", SMALLER_RANGES))
         return 0
 
     def gather(self):

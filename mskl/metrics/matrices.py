@@ -93,7 +93,7 @@ def _as_floats(items: Any, what: str) -> NDArray[Any]:
     if hasattr(items, "toarray"):
         raise TypeError(f"{what} is a sparse matrix, and this metric needs dense rows: pass its .toarray()")
     if np.ma.is_masked(items):
-        raise ValueError(f"{what} row {np.argwhere(np.ma.getmaskarray(items))[0, 0]} has a masked value")
+        raise ValueError(f"{what} row {np.argwhere(np.atleast_1d(np.ma.getmaskarray(items)))[0, 0]} has a masked value")
     try:
         array = np.asarray(items)
     except ValueError:
@@ -102,6 +102,8 @@ def _as_floats(items: Any, what: str) -> NDArray[Any]:
         return _convert_objects(np.asarray(items, dtype=object), what)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
+    if array.dtype.kind == "f" and isinstance(items, list | tuple) and (np.abs(array) >= np.float64(2**53)).any():
+        return _convert_objects(np.asarray(items, dtype=object), what)  # NumPy has rounded any integers among floats
     if array.dtype.kind in "iu" and array.size and max(int(array.max()), -int(array.min())) > 2**53:
         with np.errstate(invalid="ignore"):
             rounded = np.atleast_1d(array.astype(np.float64).astype(array.dtype) != array)

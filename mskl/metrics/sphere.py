@@ -32,21 +32,32 @@ class Sphere(Metric):
 
     def _encode(self, items: Any, what: str) -> Points:
         places = as_matrix(items, f"{what} (latitude, longitude)", 2)
-        # Longitudes may run from 0 to a full turn. The margin admits a right angle rounded to float32.
-        limits = self.right_angle * (1 + 1e-7) * np.array([1, 4])
-        if (outside := np.abs(places) > limits).any():
-            row, column = np.argwhere(outside)[0]
-            raise ValueError(
-                f"{what} row {row} has {('latitude', 'longitude')[column]} {places[row, column]:g}, "
-                f"outside ±{limits[column]:.4g}: {self.advice}"
-            )
-        latitude, longitude = np.multiply(places.T, math.pi / 2 / self.right_angle, dtype=np.float64, order="C")
+        angles = np.array(places.T, dtype=np.float64, order="C")
+        if angles.size and (np.abs(angles).max(axis=1) >= [self.right_angle, 2 * self.right_angle]).any():
+            self._respell(angles, what)
+        angles *= math.pi / 2 / self.right_angle
+        latitude, longitude = angles
         vectors = np.empty((len(places), 3))
         ring = np.cos(latitude)
         np.multiply(ring, np.cos(longitude), out=vectors[:, 0])
         np.multiply(ring, np.sin(longitude), out=vectors[:, 1])
         np.sin(latitude, out=vectors[:, 2])
         return UnitVectors(vectors, self.radius)
+
+    def _respell(self, angles: NDArray[np.float64], what: str) -> None:
+        """Refuse angles out of range, and give each place one spelling, so that it is at distance 0 from itself."""
+        # Longitudes may run from 0 to a full turn. The margin admits a right angle rounded to float32.
+        limits = self.right_angle * (1 + 1e-7) * np.array([1, 4])
+        if (outside := np.abs(angles.T) > limits).any():
+            row, column = np.argwhere(outside)[0]
+            raise ValueError(
+                f"{what} row {row} has {('latitude', 'longitude')[column]} {angles[column, row]:g}, "
+                f"outside ±{limits[column]:.4g}: {self.advice}"
+            )
+        latitude, longitude = angles
+        longitude[longitude >= 2 * self.right_angle] -= 4 * self.right_angle
+        longitude[longitude < -2 * self.right_angle] += 4 * self.right_angle
+        longitude[np.abs(latitude) == self.right_angle] = 0
 
 
 class Haversine(Sphere):

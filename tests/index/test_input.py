@@ -28,6 +28,23 @@ def test_longitude_shrinks_toward_the_poles():
     assert (rows[0, 0], round(distances[0, 0], 2)) == (0, 83.39)
 
 
+def test_a_place_is_at_distance_0_from_its_other_spellings():
+    index = MetricSkipList([[90, 0], [90, 120], [0, 180], [0, -180], [5, 10], [5, -350], [5, 11]], "great_circle")
+    for zero in (0, -0.0):
+        found = index.query_radius([[90, 50], [0, -180], [5, 10]], zero)
+        assert [rows.tolist() for rows in found] == [[0, 1], [2, 3], [4, 5]]
+
+
+def test_a_few_long_answers_are_not_taken_for_all(monkeypatch):
+    for module in ("mskl.index", "mskl._runtime.memory"):
+        monkeypatch.setattr(f"{module}.available_bytes", lambda: 4e7)
+    data = np.random.default_rng(0).random((5000, 2))
+    index = MetricSkipList(data)
+    assert sum(map(len, index.query_radius(data, [2] * 200 + [0] * 4800))) == 200 * 5000 + 4800
+    with pytest.raises(MemoryError, match=r"about 300\.0 MB.*smaller radius"):
+        index.query_radius(data, 2)
+
+
 def test_nothing_to_do():
     empty, index = MetricSkipList(np.empty((0, 3))), MetricSkipList(np.eye(3))
     for each in (empty, index):
@@ -68,6 +85,7 @@ def test_layout_and_type_do_not_matter(disguise):
         ({"data": [[0, 0], [1, "a"]]}, TypeError, "row 1 has 'a'"),
         ({"data": [[0, 0], [None, 1]]}, TypeError, "row 1 has None"),
         ({"data": [[0], [2**53 + 1]]}, ValueError, "row 1 has an integer"),
+        ({"data": [[0, 0.5], [2**53 + 1, 0.5]]}, ValueError, "row 1 has an integer"),
         ({"data": np.ma.masked_equal([[1.0], [2.0]], 2)}, ValueError, "row 1 has a masked"),
         ({"data": np.ones((2, 2), complex)}, TypeError, "real numbers"),
         ({"data": np.ones((2, 2, 2))}, ValueError, "shape"),
@@ -103,6 +121,7 @@ def test_bad_arguments(arguments, error, message):
         (lambda index: index.query_radius(TRIANGLE, [1, np.nan, 1]), ValueError, "row 1"),
         (lambda index: index.query_radius(TRIANGLE, [1, 2]), ValueError, "3 queries"),
         (lambda index: index.query_radius(TRIANGLE, 1, count_only=True, return_distance=True), ValueError, "combined"),
+        (lambda index: index.query_radius(TRIANGLE, [1, [2], 3]), TypeError, "r must be a number"),
         (lambda index: index.finger_lists(3), ValueError, "rank must be below 3"),
     ],
 )
