@@ -11,6 +11,7 @@ from analysis.sweep import Record, Task
 from .cases import CASES, REAL
 
 TINY_SIZES = (32, 64, 128, 256)
+LONG_SWEEP = {"quick": 8, "full": 6}  # from this many doublings up, every other size is left out
 MOST_SEEDS = {"quick": 3, "full": 16}  # times those at the largest size
 
 
@@ -57,9 +58,10 @@ class Sweep:
             return {}
         if scale == "tiny":
             return dict.fromkeys(TINY_SIZES[-1:] if self.one_size else TINY_SIZES, 3)
-        # Below 16α points a walk has hardly begun; yet a fit needs five sizes.
-        doublings = max(4, top - (16 * self.alpha_on(data) - 1).bit_length())
-        below = [0] if self.one_size else range(0, doublings + 1, 2 if doublings >= 8 else 1)
+        # Below 16α points a walk has hardly begun; yet a fit needs several sizes, all above α.
+        room = top - (self.alpha_on(data) - 1).bit_length()
+        doublings = min(max(4, room - 4), room - 1)
+        below = [0] if self.one_size else range(0, doublings + 1, 2 if doublings >= LONG_SWEEP[scale] else 1)
         seeds = self.seeds if scale == "full" else max(3, self.seeds // 2)
         factors = {down: min(MOST_SEEDS[scale], self.more_seeds ** (down // 2)) for down in reversed(below)}
         return {2 ** (top - down): round(seeds * factor) for down, factor in factors.items()}

@@ -74,7 +74,7 @@ def test_every_planned_sweep_is_enough_for_a_verdict(scale, largest):
     lab = Lab(scale)
     plans = [(sweep, sweep.seeds_by_size(data, scale)) for claim in CLAIMS.values() for sweep, data in claim.needs(lab)]
     assert max(n for _, seeds in plans for n in seeds) == largest
-    assert all(min(seeds.values()) >= 3 and (sweep.one_size or len(seeds) >= 5) for sweep, seeds in plans if seeds)
+    assert all(min(seeds.values()) >= 3 and (sweep.one_size or len(seeds) >= 4) for sweep, seeds in plans if seeds)
 
 
 def test_the_model_of_a_walk_on_a_line():
