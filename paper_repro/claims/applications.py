@@ -34,7 +34,7 @@ def applications(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
     }
 
 
-SWEEP = Sweep(applications, seeds=4, effort=0.3)
+SWEEP = Sweep(applications, full=16, seeds=4, effort=0.3)
 LABELS = {"closest_pair": "closest pair", "dbscan": "DBSCAN", "knn_graph": "10-NN graph"}
 
 CLAIM = Claim(

@@ -37,7 +37,7 @@ def stretch(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
 
 
 GEOMETRY = Sweep(geometry, quick=11, full=16)
-ONE_SIZE = Sweep(geometry, quick=10, full=14, one_size=True)
+ONE_SIZE = Sweep(geometry, quick=10, full=12, one_size=True)
 
 
 def discuss(lab: Lab) -> str:
