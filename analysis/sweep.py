@@ -6,7 +6,9 @@ measurement that two experiments share is made once.
 
 import functools
 import json
+import multiprocessing
 import platform
+import signal
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -62,7 +64,13 @@ def read_journal(journal: Path) -> dict[str, Record]:
 
 
 def run(
-    tasks: Iterable[Task], journal: Path, *, scheduler: str | None = None, again: bool = False, label: str | None = None
+    tasks: Iterable[Task],
+    journal: Path,
+    *,
+    scheduler: str | None = None,
+    processes: int = 1,
+    again: bool = False,
+    label: str | None = None,
 ) -> dict[str, Record]:
     """The record of every task, by key.
 
@@ -72,8 +80,9 @@ def run(
     journal : Path
         Tasks that it holds are not run again, unless `again` is true.
     scheduler : str, optional
-        The address of a Dask scheduler, whose workers can import the tasks' modules. By default tasks run here, in
-        order.
+        The address of a Dask scheduler, whose workers can import the tasks' modules. By default tasks run here.
+    processes : int
+        How many of them run here at once.
     label : str, optional
         Show a progress bar with this label.
     """
@@ -84,13 +93,22 @@ def run(
         journal.parent.mkdir(parents=True, exist_ok=True)
         with journal.open("a", encoding="utf-8") as file, _progress(missing, label) as bar:
             file.write("\n")  # ends a line that an interruption tore
-            for record in _on_cluster(missing, scheduler) if scheduler else map(Task.run, missing):
+            for record in _on_cluster(missing, scheduler) if scheduler else in_processes(Task.run, missing, processes):
                 file.write(json.dumps(record) + "\n")
                 file.flush()
                 key = _key(record["measure"], record["settings"])
                 records[key] = record
                 bar.update(wanted[key].weight)
     return {key: records[key] for key in wanted}
+
+
+def in_processes(function: Callable[[Any], Any], items: Iterable[Any], processes: int) -> Iterator[Any]:
+    """The function's results, as they come. Ctrl-C is left to this process, which ends the others."""
+    if processes == 1:
+        yield from map(function, items)
+        return
+    with multiprocessing.Pool(processes, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        yield from pool.imap_unordered(function, items)
 
 
 def _progress(tasks: list[Task], label: str | None) -> tqdm:

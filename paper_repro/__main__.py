@@ -44,10 +44,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> None:
     """Fill the lab. Small runs go first, and timed ones last, on this machine."""
     needs = [need for claim in claims.values() for need in claim.needs(lab)]
-    for label, timed, scheduler in (("counting", False, args.scheduler), ("timing", True, None)):
+    spread = {"scheduler": args.scheduler, "processes": lab.processes}
+    for label, timed, where in (("counting", False, spread), ("timing", True, {})):
         tasks = [task for each, data in needs if each.timed == timed for task in lab.tasks(each, data)]
         tasks.sort(key=lambda task: task.weight)
-        lab.records |= sweep.run(tasks, args.out / "runs.jsonl", scheduler=scheduler, again=args.again, label=label)
+        lab.records |= sweep.run(tasks, args.out / "runs.jsonl", again=args.again, label=label, **where)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -66,12 +66,12 @@ _periodic = functools.partial(Case, metric="periodic", params={"boxsize": 1.0})
 
 CASES = {
     "circle": _periodic("uniform on a circle, by arc length; c = 2", _uniform(1), 4, 14, 20),
-    "square": Case("uniform in a square; c = 4", _uniform(2), 8, 13, 14),
-    "cube": Case("uniform in a cube; c = 8", _uniform(3), 16, 12, 14),
+    "square": Case("uniform in a square; c = 4", _uniform(2), 8, 13, 16),
+    "cube": Case("uniform in a cube; c = 8", _uniform(3), 16, 12, 16),
     "ultrametric": Case(
         "even integers, d = 2^(b²) for the highest differing bit b; c = 2", _integers, 4, 12, 14, "ultrametric"
     ),
-    "places": Case("GeoNames places, great-circle distance", _subset(datasets.places), 16, 12, 14, "great_circle"),
+    "places": Case("GeoNames places, great-circle distance", _subset(datasets.places), 16, 12, 16, "great_circle"),
     "pixels": Case("distinct colors of a photograph", _subset(datasets.pixels), 16, 0, 13),
     "circle_128": _periodic("the circle at the paper's α = 16c³", _uniform(1), 128, 0, 11),
     "square_24": Case("the square at an α that suits Algorithm 7's printed radius", _uniform(2), 24, 0, 12),

@@ -29,14 +29,15 @@ def draw_check(ax: Any, lab: Lab, check: Check) -> None:
     """The quantity, divided by its claimed bound if it has one. Controls are gray, with open marks."""
     for data in check.cases(lab):
         x, y, unit = check.values(lab, data)
-        marks = {"markerfacecolor": "white", "color": "0.3"} if data in check.fails_on else {}
-        plot_band(ax, x, check.rule.plotted(x, y, unit), label=data, series=SERIES[data], **marks)
+        control = {"label": f"{data} (control)", "markerfacecolor": "white", "color": "0.3"}
+        style: dict[str, Any] = control if data in check.fails_on else {"label": data}
+        plot_band(ax, x, check.rule.plotted(x, y, unit), series=SERIES[data], **style)
     if isinstance(check.rule, Within):
         for limit in filter(np.isfinite, (check.rule.least, check.rule.most)):
             ax.axhline(limit, **GUIDE)
     label = _divided(check.label, check.rule.law, check.along, unit) if isinstance(check.rule, Grows) else check.label
     means = np.concatenate([line.get_ydata() for line in ax.lines])
-    title = check.statement if len(check.statement) < 48 else check.label
+    title = f"{check.statement}?" if len(check.statement) < 47 else check.label
     label_axes(
         ax, "points n" if check.along == "n" else check.along, label, title, log_y=0 < 8 * means.min() < means.max()
     )
@@ -49,14 +50,17 @@ def draw_checks(lab: Lab, checks: Sequence[Check]) -> Any:
     return finish(figure)
 
 
-def draw_curves(ax: Any, lab: Lab, sweeps: dict[str, Sweep], data: str, quantity: str, label: str, law: str) -> None:
-    """A curve per sweep: the quantity divided by the law."""
-    for series, (name, sweep) in enumerate(sweeps.items()):
-        runs = lab.runs(sweep, data)
-        ratios = runs.eval(quantity) / evaluate_law(law, runs.n, sweep.alpha_on(data))
-        plot_band(ax, runs.n, ratios, label=name, series=series)
-    title = f"{label} on the {data}, α = {CASES[data].alpha}"
-    label_axes(ax, "points n", _divided(label, law, "n", CASES[data].alpha), title, log_y=True)
+def draw_work_and_span(lab: Lab, sweeps: dict[str, Sweep], span_law: str) -> Any:
+    """A curve per builder, on the circle: work per point divided by log n, and span divided by its law."""
+    figure, axes = panels(2)
+    alpha = CASES["circle"].alpha
+    costs = [("work / n", "work per point", "log n"), ("span", "span", span_law)]
+    for ax, (quantity, label, law) in zip(axes, costs, strict=True):
+        for series, (name, sweep) in enumerate(sweeps.items()):
+            runs = lab.runs(sweep, "circle")
+            plot_band(ax, runs.n, runs.eval(quantity) / evaluate_law(law, runs.n, alpha), label=name, series=series)
+        label_axes(ax, "points n", _divided(label, law, "n", alpha), f"{label} on the circle, α = {alpha}", log_y=True)
+    return finish(figure)
 
 
 def finish(figure: Any, axes: Iterable[Any] | None = None) -> Any:
@@ -66,7 +70,7 @@ def finish(figure: Any, axes: Iterable[Any] | None = None) -> Any:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
     if entries:
-        columns = min(len(entries), int(figure.get_figwidth() / 1.3))
+        columns = min(len(entries), int(figure.get_figwidth() / 1.7))
         style = {"loc": "outside lower center", "fontsize": 8, "frameon": False, "handlelength": 3}
         figure.legend(entries.values(), entries.keys(), ncols=columns, **style)
     return figure

@@ -11,7 +11,7 @@ def number(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
     if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞"
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
     decimals = 0 if abs(value) >= 100 or value.is_integer() else 1 if abs(value) >= 10 else 2
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 

@@ -119,7 +119,7 @@ TREES = Sweep(trees, quick=11, full=14, seeds=12, more_seeds=2, alpha=4)
 DEFINITION = Sweep(build, {"algorithm": "definition"}, quick=11, full=13)
 KARGER_RUHL = Sweep(build, {"algorithm": "karger_ruhl"}, quick=12, full=14)
 CONTROL_TREE = Sweep(build, {"algorithm": "control_tree"}, quick=12, full=14)
-PARALLEL = Sweep(build, {"algorithm": "parallel"}, full=18, effort=2.5)
+PARALLEL = Sweep(build, {"algorithm": "parallel"}, effort=2.5)
 
 
 def divide_and_conquer(ways: int) -> Sweep:

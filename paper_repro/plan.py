@@ -7,11 +7,13 @@ from typing import Any
 import pandas as pd
 
 from analysis.sweep import Record, Task
+from mskl._runtime.threads import thread_count
 
 from .cases import CASES, REAL
 
 TINY_SIZES = (32, 64, 128, 256)
 LONG_SWEEP = {"quick": 8, "full": 6}  # from this many doublings up, every other size is left out
+MOST_PROCESSES = 4
 MOST_SEEDS = {"quick": 3, "full": 16}  # times those at the largest size
 
 
@@ -74,6 +76,11 @@ class Lab:
     scale: str
     seed: int = 0
     records: dict[str, Record] = field(default_factory=dict)
+
+    @property
+    def processes(self) -> int:
+        """The full run keeps to one, since a build can take most of the memory."""
+        return min(MOST_PROCESSES, thread_count(-1)) if self.scale == "quick" else 1
 
     def tasks(self, sweep: Sweep, data: str) -> list[Task]:
         alpha = sweep.alpha_on(data)

@@ -12,6 +12,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from analysis.datasets import PIXELS_CREDIT
+from analysis.sweep import in_processes
 from mskl.examples import PLACES_CREDIT
 from mskl.instrument.growth import Interval
 from mskl.instrument.plots import typeset
@@ -39,6 +40,11 @@ def _drawings(name: str, claim: Claim) -> dict[str, Callable[[Lab], Any]]:
     return claim.figures | ({name: functools.partial(figures.draw_checks, checks=checks)} if checks else {})
 
 
+def _draw(lab: Lab, out: Path, drawing: tuple[str, Callable[[Lab], Any]]) -> None:
+    name, draw = drawing
+    figures.save(draw(lab), out / "figures" / f"{name}.png")
+
+
 def write(lab: Lab, claims: dict[str, Claim], out: Path) -> pd.DataFrame:
     """Write all the files, and return the verdicts."""
     (out / "figures").mkdir(parents=True, exist_ok=True)
@@ -47,8 +53,9 @@ def write(lab: Lab, claims: dict[str, Claim], out: Path) -> pd.DataFrame:
     verdicts.to_csv(out / "verdicts.csv", index=False, float_format="%.4g")
     _measurements(lab).to_csv(out / "measurements.csv", index=False, float_format="%.15g")
     drawings = {figure: draw for name, claim in claims.items() for figure, draw in _drawings(name, claim).items()}
-    for figure, draw in tqdm(drawings.items(), "drawing", disable=None):
-        figures.save(draw(lab), out / "figures" / f"{figure}.png")
+    drawn = in_processes(functools.partial(_draw, lab, out), drawings.items(), lab.processes)
+    for _ in tqdm(drawn, "drawing", len(drawings), disable=None):
+        pass
     (out / "report.md").write_text(_report(lab, claims, verdicts), encoding="utf-8")
     return verdicts
 

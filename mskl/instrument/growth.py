@@ -159,6 +159,8 @@ def fit_growth(
     terms = [faster] if law == "1" else [claimed, faster]
     coefficients, fitted = means.fit(terms)
     excess = _interval(coefficients[-1] * faster[-1] / np.maximum(fitted[-1], means.negligible))
+    # Where the runs allow a cost of 0, the share has no bound.
+    excess = Interval(*(share if abs(share) < 1e6 else share * math.inf for share in excess))
     constant = _interval(means.fit(terms[:-1])[0][-1])
     verdict: Verdict = "inconclusive"
     if excess.high < SUPPORTED_BELOW:

@@ -6,10 +6,8 @@ That it is *not* O(n log n) is a control. 16 ways are compared with 2 on the sam
 
 from typing import Any
 
-from mskl.instrument.plots import panels
-
 from ..claim import Check, Claim
-from ..figures import draw_curves, finish
+from ..figures import draw_work_and_span
 from ..measure import divide_and_conquer
 from ..plan import Lab
 from ..rules import Grows, Within
@@ -20,10 +18,7 @@ CIRCLE = ("circle",)
 
 
 def draw(lab: Lab) -> Any:
-    figure, (left, right) = panels(2)
-    draw_curves(left, lab, WAYS, "circle", "work / n", "work per point", "log n")
-    draw_curves(right, lab, WAYS, "circle", "span", "span", "log^2 n")
-    return finish(figure)
+    return draw_work_and_span(lab, WAYS, "log^2 n")
 
 
 CLAIM = Claim(

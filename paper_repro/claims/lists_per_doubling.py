@@ -2,7 +2,8 @@
 
 For 32 points a build, r is the radius that holds 2α of the point's successors, and the lists with a radius in (r, 2r]
 are counted. The appendix bounds their mean by α(u + 1)/(m + 1), for m successors within r and u within 2r. That bound
-holds in any metric; it is O(1) only at a constant expansion rate.
+holds in any metric; it is O(1) only at a constant expansion rate. So the count keeps rising for as long as u/m does:
+while 2α points are a large part of the data, as on `circle_128`, and while a denser sample shows a higher dimension.
 """
 
 from ..cases import INSIDE

@@ -7,10 +7,8 @@ says: it is checked on the circle and on the square at α = 24, and is a control
 
 from typing import Any
 
-from mskl.instrument.plots import panels
-
 from ..claim import Check, Claim
-from ..figures import draw_checks, draw_curves, finish
+from ..figures import draw_checks, draw_work_and_span
 from ..measure import CONTROL_TREE, DEFINITION, KARGER_RUHL, PARALLEL, SEQUENTIAL, build, divide_and_conquer
 from ..plan import Lab, Sweep
 from ..rules import Grows
@@ -26,8 +24,8 @@ BUILDERS = {
 DATA = ("circle", "square", "ultrametric")
 CONTROLS = ("gaussian_32", "sorted_circle")
 PRINTED = Sweep(build, {"algorithm": "parallel", "printed_radius": True}, quick=12, full=12)
-WORK = Check("work", "work per point", PARALLEL, "work / n", Grows("log n"), DATA, CONTROLS, plotted=False)
-SPAN = Check("span", "span", PARALLEL, "span", Grows("log^3 n"), DATA, CONTROLS, plotted=False)
+WORK = Check("work", "build work per point", PARALLEL, "work / n", Grows("log n"), DATA, CONTROLS, plotted=False)
+SPAN = Check("span", "build span", PARALLEL, "span", Grows("log^3 n"), DATA, CONTROLS, plotted=False)
 QUERY = Check("query", "work per query", SEQUENTIAL, "query_work", Grows("log n"), DATA, CONTROLS)
 
 
@@ -36,10 +34,7 @@ def draw_theorem(lab: Lab) -> Any:
 
 
 def draw_builders(lab: Lab) -> Any:
-    figure, (left, right) = panels(2)
-    draw_curves(left, lab, BUILDERS, "circle", "work / n", "work per point", "log n")
-    draw_curves(right, lab, BUILDERS, "circle", "span", "span", "log^3 n")
-    return finish(figure)
+    return draw_work_and_span(lab, BUILDERS, "log^3 n")
 
 
 CLAIM = Claim(

@@ -1,7 +1,8 @@
 """How small can α be?
 
 The paper asks for α = 16c³, with c = 2^d in d dimensions. Uniform points without a boundary are built at small α, and
-the steps of a query are judged by the same rule as the claims.
+the steps of the build's walks are judged by the same rule as the claims. A query's steps vary too much from seed to
+seed for a verdict, so only their slope is given.
 
 A model says what to expect as n grows. Each step of Algorithm 3 sees fresh points, uniform in a ball of twice the
 distance δ to the query. With probability 1 − (1 − 2^(−d))^α one of α is closer, and ln δ falls by 1/d on average;
@@ -29,14 +30,15 @@ TRIED = {"circle": (1, 2), "torus_2": (1, 2, 3, 4, 8), "torus_3": (2, 4, 8, 12, 
 DIMENSIONS = range(1, 9)
 
 
-def walks(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
+def walk_steps(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
     sample = draw(data, n, seed)
     run = construct(data, sample, "karger_ruhl", alpha)
-    return {"query_steps": run.query(sample.queries, return_counts=True)[-1].steps.mean()}
+    queries = run.query(sample.queries, return_counts=True)[-1]
+    return {"build_steps": run.counts.steps / n, "query_steps": queries.steps.mean()}
 
 
 def _sweep(alpha: int) -> Sweep:
-    return Sweep(walks, quick=11, full=14, alpha=alpha)
+    return Sweep(walk_steps, quick=11, full=14, alpha=alpha)
 
 
 @functools.cache
@@ -60,20 +62,20 @@ def least_alpha(dim: int) -> int:
     return next(alpha for alpha in itertools.count(1) if steps_per_doubling(dim, alpha) < math.inf)
 
 
-def _fits(lab: Lab) -> list[tuple[int, int, Any]]:
+def _fits(lab: Lab, steps: str = "build_steps") -> list[tuple[int, int, Any]]:
     fits = []
     for dim, (data, alphas) in enumerate(TRIED.items(), 1):
         for alpha in alphas if lab.planned(_sweep(1), [data]) else ():
             runs = lab.runs(_sweep(alpha), data)
-            fits.append((dim, alpha, fit_growth(runs.n, runs.query_steps, unit=alpha)))
+            fits.append((dim, alpha, fit_growth(runs.n, runs[steps], unit=alpha)))
     return fits
 
 
 def discuss(lab: Lab) -> str:
     fits = _fits(lab)
     measured = [
-        [dim, alpha, fit.verdict, interval(fit.excess), interval(fit.constant), steps_per_doubling(dim, alpha)]
-        for dim, alpha, fit in fits
+        [dim, alpha, fit.verdict, interval(fit.excess), interval(query.constant), steps_per_doubling(dim, alpha)]
+        for (dim, alpha, fit), (_, _, query) in zip(fits, _fits(lab, "query_steps"), strict=True)
     ]
     least = {dim: alpha for dim, alpha, fit in reversed(fits) if fit.verdict == "supported"}
     summary = [[dim, least.get(dim, "–"), least_alpha(dim), f"{16 * 8**dim:,}"] for dim in DIMENSIONS]
@@ -81,7 +83,7 @@ def discuss(lab: Lab) -> str:
         [
             table(["d", "least α tried with O(log n) supported", "least α in the model", "16c³"], summary),
             "Near the model's threshold walks settle into their slope late, so a short sweep errs toward a larger α.",
-            table(["d", "α", "O(log n) steps", "excess", "steps per doubling", "in the model"], measured),
+            table(["d", "α", "O(log n) build steps", "excess", "query steps per doubling", "in the model"], measured),
         ]
     )
 
@@ -90,15 +92,15 @@ def draw_figure(lab: Lab) -> Any:
     figure, (left, right) = panels(2)
     for series, alpha in enumerate(TRIED["torus_2"]):
         runs = lab.runs(_sweep(alpha), "torus_2")
-        plot_band(left, runs.n, runs.query_steps / np.log2(runs.n / alpha), label=f"α = {alpha}", series=series)
-    label_axes(left, "points n", "steps per query ÷ log(n/α)", "two dimensions", log_y=True)
+        plot_band(left, runs.n, runs.build_steps / np.log2(runs.n / alpha), label=f"α = {alpha}", series=series)
+    label_axes(left, "points n", "build steps per point ÷ log(n/α)", "two dimensions", log_y=True)
     right.plot(DIMENSIONS[:5], [16 * 8**dim for dim in DIMENSIONS[:5]], "k--", linewidth=1, label="the paper's 16c³")
     right.plot(DIMENSIONS, [least_alpha(dim) for dim in DIMENSIONS], "k-", linewidth=1, label="least α in the model")
     fits = _fits(lab)
     for series, (verdict, marker) in enumerate({"supported": "o", "contradicted": "x", "inconclusive": "_"}.items()):
         chosen = np.reshape([(dim, alpha) for dim, alpha, fit in fits if fit.verdict == verdict], (-1, 2))
         right.plot(*chosen.T, label=verdict, **series_style(series) | {"marker": marker, "linestyle": "none"})
-    label_axes(right, "dimension d", "α", "O(log n) steps per query?", log_x=False, log_y=True)
+    label_axes(right, "dimension d", "α", "O(log n) steps per walk?", log_x=False, log_y=True)
     for ax in (left, right):
         ax.legend(fontsize=7, frameon=False)
     return finish(figure, [])

@@ -36,7 +36,7 @@ def test_every_claim_runs_and_the_controls_are_rejected(tmp_path, capsys, monkey
     assert found["divide_and_conquer", "work_efficient", "circle"] != "supported"
     assert found["sequential_build", "steps", "gaussian_32"] == "contradicted"
     assert found["control_tree", "height", "sorted_halving"] == "contradicted"
-    assert found["advance_trees", "mean_size", "circle"] == "supported"
+    assert found["lists_per_doubling", "bound", "circle"] == "supported"
 
     pictures = set(re.findall(r"\((figures/.*?)\)", (published / "README.md").read_text(encoding="utf-8")))
     assert pictures == {f"figures/{path.name}" for path in (published / "figures").iterdir()}

@@ -51,6 +51,11 @@ def test_results_are_measured_again_on_request_and_for_another_version(journal, 
     assert made == [5, 5, 5]
 
 
+def test_several_processes_give_the_same_records(journal):
+    assert squares(sweep.run([sweep.Task(square, {"n": n}) for n in range(4)], journal, processes=2)) == [0, 1, 4, 9]
+    assert made == []
+
+
 def test_a_cluster_gives_the_same_records_and_passes_errors_on(journal):
     distributed = pytest.importorskip("distributed")
     tasks = [sweep.Task(square, {"n": n}) for n in range(6)]
