@@ -3,6 +3,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
 PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
 # The tests run side by side, so an idle OpenMP thread should sleep instead of spin.
