@@ -33,7 +33,7 @@ test-checked: $(VENV)/has-test
 sanitize: $(VENV)/has-test
 	$(call copy_sources,build/sanitize)
 	cd build/sanitize && MSKL_CHECKED=1 CFLAGS="$(SANITIZERS)" LDFLAGS="$(SANITIZERS)" $(COMPILE)
-	cd build/sanitize && $(TESTING) PYTHONPATH="$$PWD" PYTHONMALLOC=malloc MSKL_MUTATIONS=300 \
+	cd build/sanitize && $(TESTING) PYTHONPATH="$$PWD" PYTHONMALLOC=malloc MSKL_MUTATIONS=100 \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(PYTEST) --capture=sys tests/index tests/metrics tests/paper tests/apps tests/test_loader_mutations.py

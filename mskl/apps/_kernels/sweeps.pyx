@@ -27,7 +27,7 @@ cdef class Sweep(Batch):
         for place in range(first, stop):
             lane.distance_calls = 0
             self.visit(lane, place)
-            self.counters[0, place], self.counters[1, place] = lane.distance_calls, 0
+            self.counters[place, 0], self.counters[place, 1] = lane.distance_calls, 0
             if lane.distance_calls and (self.queries.cost >= 100 or place % 16 == 0):
                 self.watch.poll(0)
         return self.watch.poll(stop - first)
