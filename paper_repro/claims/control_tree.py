@@ -38,7 +38,7 @@ def draw(lab: Lab) -> Any:
     label_axes(
         right, "height h", "share of seeds with height ≥ h", "upper tails on the circle", log_x=False, log_y=True
     )
-    right.legend(fontsize=7, frameon=False, loc="lower left")
+    right.legend(fontsize=7, frameon=False, loc="lower right")
     return finish(figure, [left])
 
 
