@@ -8,6 +8,7 @@ MSKL_COMPILE=0    compile nothing: for an editable install that ``build_ext --in
 """
 
 import os
+import shlex
 import sys
 import tempfile
 from pathlib import Path
@@ -48,7 +49,8 @@ class BuildWithOpenMP(build_ext):
                 source.write_text("#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n")
                 try:
                     objects = self.compiler.compile([str(source)], output_dir=folder, extra_postargs=compile_flags)
-                    self.compiler.link_executable(objects, "probe", output_dir=folder, extra_postargs=link_flags)
+                    flags = [*link_flags, *shlex.split(os.environ.get("LDFLAGS", ""))]
+                    self.compiler.link_executable(objects, "probe", output_dir=folder, extra_postargs=flags)
                 except (CompileError, LinkError):
                     continue
                 return compile_flags, link_flags
@@ -84,6 +86,7 @@ def extensions() -> list[Extension]:
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "show_performance_hints": not CHECKED,
         },
     )
 
