@@ -54,7 +54,7 @@ class _Indexed(BaseEstimator):
         name = metric_name(self.metric)
         if name in _ON_ITEMS or (name in _ON_ITEMS_OR_ROWS and not _is_table(X)):
             for stale in ("n_features_in_", "feature_names_in_") if reset else ():
-                vars(self).pop(stale, None)
+                self.__dict__.pop(stale, None)
             return X
         if name == "precomputed" and sparse.issparse(X):
             raise TypeError("a sparse precomputed graph has its neighbors already: give it to scikit-learn's own class")

@@ -52,8 +52,8 @@ def main() -> None:
     if SECTIONS["index"] in sections:
         draw(sections[SECTIONS["index"]], out / "performance.png")
     if args.docs:
-        if len(sections) < len(SECTIONS):
-            parser.error(f"the manual needs every section, and {out} lacks some")
+        if SECTIONS["index"] not in sections:
+            parser.error(f"the manual's figure needs the index section, which {out} lacks")
         page = DOCS / "performance.md"
         page.write_text(page.read_text("utf-8").partition(MARK)[0] + MARK + markdown(sections), encoding="utf-8")
         (DOCS / "performance.png").write_bytes((out / "performance.png").read_bytes())

@@ -5,7 +5,7 @@ rank twice, so no pair is evaluated twice. The lists are those of any other buil
 """
 
 from libc.math cimport nextafter, pow
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport uint32_t
 
 from .build cimport Builder
 from .entry cimport NO_RANK
