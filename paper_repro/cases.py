@@ -66,22 +66,22 @@ _periodic = functools.partial(Case, metric="periodic", params={"boxsize": 1.0})
 
 CASES = {
     "circle": _periodic("uniform on a circle, by arc length; c = 2", _uniform(1), 4, 14, 20),
-    "square": Case("uniform in a square; c = 4", _uniform(2), 8, 13, 16),
-    "cube": Case("uniform in a cube; c = 8", _uniform(3), 16, 12, 16),
+    "square": Case("uniform in a square; c = 4", _uniform(2), 8, 13, 18),
+    "cube": Case("uniform in a cube; c = 8", _uniform(3), 16, 12, 17),
     "ultrametric": Case(
-        "even integers, d = 2^(b²) for the highest differing bit b; c = 2", _integers, 4, 12, 14, "ultrametric"
+        "even integers, d = 2^(b²) for the highest differing bit b; c = 2", _integers, 4, 12, 18, "ultrametric"
     ),
-    "places": Case("GeoNames places, great-circle distance", _subset(datasets.places), 16, 12, 16, "great_circle"),
-    "pixels": Case("distinct colors of a photograph", _subset(datasets.pixels), 16, 0, 13),
-    "circle_128": _periodic("the circle at the paper's α = 16c³", _uniform(1), 128, 0, 11),
-    "square_24": Case("the square at an α that suits Algorithm 7's printed radius", _uniform(2), 24, 0, 12),
-    "gaussian_32": Case("control: normal in 32 dimensions", _gaussian, 8, 10, 12),
+    "places": Case("GeoNames places, great-circle distance", _subset(datasets.places), 16, 12, 17, "great_circle"),
+    "pixels": Case("distinct colors of a photograph", _subset(datasets.pixels), 16, 0, 16),
+    "circle_128": _periodic("the circle at the paper's α = 16c³", _uniform(1), 128, 0, 13),
+    "square_24": Case("the square at an α that suits Algorithm 7's printed radius", _uniform(2), 24, 0, 14),
+    "gaussian_32": Case("control: normal in 32 dimensions", _gaussian, 8, 10, 13),
     "halving": Case("control: the points 2^(−i) on a line", _halving, 4, 9, 9, "manhattan"),
     "sorted_circle": _periodic("control: the circle, sorted, not shuffled", _uniform(1), 4, 10, 12, shuffled=False),
     "sorted_halving": Case("control: 2^(−i), ascending, not shuffled", _halving, 4, 9, 9, "manhattan", shuffled=False),
-    "torus_2": _periodic("uniform in a square without edges", _uniform(2), 8, 11, 14),
-    "torus_3": _periodic("uniform in a cube without faces", _uniform(3), 16, 0, 12),
-    "torus_4": _periodic("the same in 4 dimensions", _uniform(4), 32, 0, 12),
+    "torus_2": _periodic("uniform in a square without edges", _uniform(2), 8, 11, 16),
+    "torus_3": _periodic("uniform in a cube without faces", _uniform(3), 16, 0, 14),
+    "torus_4": _periodic("the same in 4 dimensions", _uniform(4), 32, 0, 14),
 }
 
 UNIFORM = ("circle", "square", "cube")

@@ -115,12 +115,12 @@ def trees(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
 
 # All queries of a build start at the same points, so their means vary from seed to seed far more than its totals.
 SEQUENTIAL = Sweep(build_and_use, more_seeds=2)
-TREES = Sweep(trees, quick=11, full=14, seeds=12, more_seeds=2, alpha=4)
+TREES = Sweep(trees, quick=11, full=18, seeds=12, more_seeds=2, alpha=4)
 DEFINITION = Sweep(build, {"algorithm": "definition"}, quick=11, full=13)
-KARGER_RUHL = Sweep(build, {"algorithm": "karger_ruhl"}, quick=12, full=14)
-CONTROL_TREE = Sweep(build, {"algorithm": "control_tree"}, quick=12, full=14)
+KARGER_RUHL = Sweep(build, {"algorithm": "karger_ruhl"}, quick=12)
+CONTROL_TREE = Sweep(build, {"algorithm": "control_tree"}, quick=12)
 PARALLEL = Sweep(build, {"algorithm": "parallel"}, effort=2.5)
 
 
 def divide_and_conquer(ways: int) -> Sweep:
-    return Sweep(build, {"algorithm": "divide_and_conquer", "ways": ways}, quick=12, full=14)
+    return Sweep(build, {"algorithm": "divide_and_conquer", "ways": ways}, quick=12, full=18)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.sweep import Record, Task
+from mskl._runtime.memory import available_bytes
 from mskl._runtime.threads import thread_count
 
 from .cases import CASES, REAL
@@ -14,6 +15,7 @@ from .cases import CASES, REAL
 TINY_SIZES = (32, 64, 128, 256)
 LONG_SWEEP = {"quick": 8, "full": 6}  # from this many doublings up, every other size is left out
 MOST_PROCESSES = 4
+LARGEST_RUN = 8e9  # bytes
 MOST_SEEDS = {"quick": 3, "full": 16}  # times those at the largest size
 
 
@@ -79,8 +81,9 @@ class Lab:
 
     @property
     def processes(self) -> int:
-        """The full run keeps to one, since a build can take most of the memory."""
-        return min(MOST_PROCESSES, thread_count(-1)) if self.scale == "quick" else 1
+        """How many runs go side by side: one a core, as far as the memory allows."""
+        room = {"tiny": 1, "quick": MOST_PROCESSES, "full": available_bytes() / LARGEST_RUN}[self.scale]
+        return max(1, int(min(MOST_PROCESSES, thread_count(-1), room)))
 
     def tasks(self, sweep: Sweep, data: str) -> list[Task]:
         alpha = sweep.alpha_on(data)

@@ -23,7 +23,7 @@ BUILDERS = {
 }
 DATA = ("circle", "square", "ultrametric")
 CONTROLS = ("gaussian_32", "sorted_circle")
-PRINTED = Sweep(build, {"algorithm": "parallel", "printed_radius": True}, quick=12, full=12)
+PRINTED = Sweep(build, {"algorithm": "parallel", "printed_radius": True}, quick=12, full=14)
 WORK = Check("work", "build work per point", PARALLEL, "work / n", Grows("log n"), DATA, CONTROLS, plotted=False)
 SPAN = Check("span", "build span", PARALLEL, "span", Grows("log^3 n"), DATA, CONTROLS, plotted=False)
 QUERY = Check("query", "work per query", SEQUENTIAL, "query_work", Grows("log n"), DATA, CONTROLS)

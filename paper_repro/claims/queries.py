@@ -22,7 +22,7 @@ def output_sizes(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
     return work
 
 
-BY_K = Sweep(output_sizes, quick=11, full=12, seeds=5, one_size=True)
+BY_K = Sweep(output_sizes, quick=11, full=14, seeds=8, one_size=True)
 BY_K_DATA = ("circle", "square", "places")
 
 CLAIM = Claim(

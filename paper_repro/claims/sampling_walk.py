@@ -25,7 +25,7 @@ def sampling(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
 
 
 def _check(size: int, *data: str) -> Check:
-    sweep = Sweep(sampling, quick=13, full=16, seeds=8, alpha=size, effort=0.2 / size)
+    sweep = Sweep(sampling, quick=13, full=18, seeds=16, alpha=size, effort=0.2 / size)
     return Check(
         f"sample_{size}", f"rounds at α = {size}", sweep, "rounds", Grows("log n"), data, plotted=len(data) > 1
     )

@@ -38,7 +38,7 @@ def walk_steps(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
 
 
 def _sweep(alpha: int) -> Sweep:
-    return Sweep(walk_steps, quick=11, full=14, alpha=alpha)
+    return Sweep(walk_steps, quick=11, full=16, alpha=alpha)
 
 
 @functools.cache
