@@ -6,9 +6,11 @@ and the build are divided among the workers, while a query costs a search in eac
 Nothing is scattered: each index is the result of a task, which the scheduler runs again if its worker is lost.
 """
 
+import asyncio
 import contextlib
 import functools
 import itertools
+import pickle
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -27,7 +29,8 @@ from .metrics.matrices import as_matrix
 
 __all__ = ["DistributedIndex"]
 
-FAN_IN = 8  # answers that one task merges
+_FAN_IN = 8  # answers that one task merges
+_NO_PICKLE = "Dask has to pickle {}, which failed: {}"
 
 
 class DistributedIndex:
@@ -53,6 +56,7 @@ class DistributedIndex:
     Notes
     -----
     The indexes are built before the constructor returns. `close`, or the end of a ``with`` block, frees them.
+    The items, the queries and a function as the metric move between processes, so they must pickle.
     """
 
     def __init__(
@@ -68,18 +72,21 @@ class DistributedIndex:
         algorithm: str = "auto",
         n_jobs: int | None = 1,
     ) -> None:
-        distributed = require("distributed", "dask")
+        self._client = _client_or_current(client)
         name, params = resolve(metric, metric_params).name, dict(metric_params or {})
         if name == "precomputed":
             raise ValueError("a precomputed matrix cannot be cut into partitions: use MetricSkipList")
+        if isinstance(data, require("distributed", "dask").Future | require("dask.delayed", "dask").Delayed):
+            raise TypeError("data is one delayed object or future: pass a list of them, one for each partition")
         if name == "graph" and params.get("graph") is None and hasattr(data, "tocoo") | hasattr(data, "adjacency"):
             data, params["graph"] = np.arange(data.shape[0]) if hasattr(data, "tocoo") else list(data), data
-        self._client = client or distributed.get_client()
         parts = self._parts(data, partitions)
-        shapes = self._client.gather(self._on_each(_shape, parts))
+        shapes, names = zip(*self._client.gather(self._on_each(_layout, parts)), strict=True)
         used = [number for number, shape in enumerate(shapes) if shape[0]] or [0]
         if len(widths := {shapes[number][1:] for number in used} - {()}) > 1:
             raise ValueError(f"the partitions' rows must have one shape, not {' and '.join(map(str, sorted(widths)))}")
+        if len(headers := list(dict.fromkeys(names[number] for number in used if names[number]))) > 1:
+            raise ValueError(f"the partitions must have the same columns in order, not {headers[0]} and {headers[1]}")
         starts = [0, *itertools.accumulate(shape[0] for shape in shapes)]
         self._size = starts[-1]
         parts, starts = [parts[number] for number in used], [starts[number] for number in used]
@@ -88,7 +95,7 @@ class DistributedIndex:
             params["V"] = _pooled_variance(self._client.gather(self._on_each(moments, parts, starts)))
         options: dict[str, Any] = {"alpha": alpha, "seed": seed, "algorithm": algorithm, "n_jobs": n_jobs}
         build = functools.partial(_Shard, metric=metric, metric_params=params, **options)
-        self._shards = self._on_each(build, parts, starts)
+        self._shards = self._on_each(build, parts, starts, what="the metric")
         self._client.gather(self._on_each(len, self._shards))  # waits, and raises what a build raised
 
     def __len__(self) -> int:
@@ -150,48 +157,79 @@ class DistributedIndex:
                 raise ValueError("partitions is for data in memory: a Dask collection keeps its own, so repartition it")
             if not all(map(_is_lazy, data)):
                 raise TypeError("data mixes delayed objects or futures with items in memory")
-            return self._client.compute(list(data))
-        if _is_lazy(data):
-            raise TypeError("data is one delayed object or future: pass a list of them, one for each partition")
+            return self._movable(self._client.compute(list(data)))
         if hasattr(data, "tocsr"):
             data = data.tocsr()
         elif not getattr(data, "ndim", 0):
             data = as_list(data, "data")
-        size, rows = _shape(data)[0], getattr(data, "iloc", data)
+        size, rows = _layout(data)[0][0], getattr(data, "iloc", data)
         count = (
             max(len(self._client.nthreads()), 1) if partitions is None else check_integer(partitions, "partitions", 1)
         )
         cuts = [size * number // count for number in range(count + 1)]
-        return [self._send(rows[start:stop]) for start, stop in itertools.pairwise(cuts)]
+        return [self._send(rows[start:stop], "the data") for start, stop in itertools.pairwise(cuts)]
 
-    def _send(self, value: Any) -> Any:
+    def _movable(self, parts: list[Any]) -> list[Any]:
+        """Dask retries for ever to move what cannot be pickled. A task could need such a move, so this runs as none."""
+        for part in parts:
+            part.exception()  # waits
+        keys = [part.key for part in parts]
+        failures = self._client.run(_pickling_failures, keys, on_error="ignore")  # a lost worker is no failure
+        if found := min(itertools.chain(*failures.values()), default=None):
+            raise TypeError(_NO_PICKLE.format(f"partition {found[0]} of the data", found[1]))
+        return parts
+
+    def _send(self, value: Any, what: str) -> Any:
+        """As bytes, since Dask would search a list for keys and tasks, and its scheduler would unpickle the items."""
+        try:
+            pickled = require("cloudpickle", "dask").dumps(value)
+        except (pickle.PickleError, TypeError, ValueError, AttributeError, RuntimeError) as error:
+            raise TypeError(_NO_PICKLE.format(what, error)) from error
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # its remedy, scatter, would not outlive a worker
-            return self._client.submit(_unbox, _Box(value), pure=False)
+            return self._client.submit(pickle.loads, pickled, pure=False)
 
-    def _on_each(self, function: Callable[..., Any], *arguments: Sequence[Any]) -> list[Any]:
+    def _on_each(self, function: Callable[..., Any], *arguments: Sequence[Any], what: str = "a task") -> list[Any]:
         """Like ``client.map``, but a function that holds much, such as the queries, is sent once."""
-        sent = self._send(function)
+        sent = self._send(function, what)
         return [self._client.submit(_call, sent, *each, pure=False) for each in zip(*arguments, strict=True)]
 
     def _ask(self, search: Callable[..., Any], merge: Callable[[list[Any]], Any]) -> Any:
         if not self._shards:
             raise ValueError("the index is closed")
-        answers = self._on_each(search, self._shards)
+        answers = self._on_each(search, self._shards, what="the queries")
         while len(answers) > 1:
-            answers = self._on_each(merge, [answers[at : at + FAN_IN] for at in range(0, len(answers), FAN_IN)])
+            answers = self._on_each(merge, [answers[at : at + _FAN_IN] for at in range(0, len(answers), _FAN_IN)])
         return answers[0].result()
 
 
-class _Box:
-    """Hides a value from Dask, which would search a list for keys and tasks."""
+def _client_or_current(client: Any) -> Any:
+    distributed = require("distributed", "dask")
+    if client is None:
+        try:
+            return distributed.get_client()
+        except ValueError:
+            raise ValueError("there is no Dask client: make one first, as by distributed.Client()") from None
+    if not isinstance(client, distributed.Client):
+        raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
+    return client
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+
+async def _pickling_failures(keys: list[Any], dask_worker: Any) -> list[tuple[int, str]]:
+    """The number and the error of each partition on this worker that does not survive pickling."""
+    failures = []
+    for number, key in enumerate(keys):
+        if key in dask_worker.data:
+            try:
+                await asyncio.to_thread(_pickle_and_back, dask_worker.data[key])
+            except Exception as error:
+                failures.append((number, str(error)))
+    return failures
 
 
-def _unbox(box: _Box) -> Any:
-    return box.value
+def _pickle_and_back(value: Any) -> None:
+    buffers: list[Any] = []  # so that arrays are not copied
+    pickle.loads(require("cloudpickle", "dask").dumps(value, 5, buffers.append), buffers=buffers)
 
 
 def _call(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -208,8 +246,11 @@ def _in_memory(queries: Any) -> Any:
     return queries
 
 
-def _shape(part: Any) -> tuple[int, ...]:
-    return tuple(part.shape) if hasattr(part, "shape") else (len(part),)
+def _layout(part: Any) -> tuple[tuple[int, ...], tuple[str, ...]]:
+    """The shape, and the names of the columns if it has any."""
+    if (not hasattr(part, "shape") and not hasattr(part, "__len__")) or getattr(part, "shape", None) == ():
+        raise TypeError(f"a partition must be an array or a sequence of items, not {type(part).__name__}")
+    return tuple(part.shape) if hasattr(part, "shape") else (len(part),), tuple(map(str, getattr(part, "columns", ())))
 
 
 @contextlib.contextmanager

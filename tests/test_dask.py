@@ -1,5 +1,7 @@
 """A distributed index answers as one index does. The workers are threads of this process, talking over loopback."""
 
+import threading
+
 import dask
 import dask.array
 import dask.bag
@@ -117,6 +119,44 @@ def test_bad_input(client):
     with pytest.raises(ValueError, match="2 coordinates"):
         index.query([[1, 2, 3]])
     assert DistributedIndex(GRID[:0]).query_radius(QUERIES, 1, count_only=True).tolist() == [0] * len(QUERIES)
+
+
+class Unloadable:
+    def __reduce__(self):
+        return int, ("no way back",)
+
+
+def test_what_cannot_be_pickled(client):
+    def locks():
+        return [threading.Lock() for _ in range(3)]
+
+    def differ(a, b, **keywords):
+        return float(a != b)
+
+    for make in (locks, lambda: [Unloadable()]):
+        with pytest.raises(TypeError, match="pickle partition 1 of the data"):
+            DistributedIndex([dask.delayed([1, 2]), dask.delayed(make)()], differ)
+    with pytest.raises(TypeError, match=r"pickle the data.*lock"):
+        DistributedIndex(locks(), differ)
+    with pytest.raises(TypeError, match=r"pickle the metric.*lock"):
+        DistributedIndex([1, 2], differ, metric_params={"guards": locks()})
+    index = DistributedIndex([1, 2], differ)
+    with pytest.raises(TypeError, match=r"pickle the queries.*lock"):
+        index.query(locks())
+    with pytest.raises(ValueError, match="no way back"):
+        index.query([Unloadable()])
+
+
+def test_bad_partitions(client):
+    frame = pd.DataFrame(GRID, columns=["x", "y"])
+    with pytest.raises(ValueError, match="same columns in order"):
+        DistributedIndex([dask.delayed(frame), dask.delayed(frame[["y", "x"]])])
+    with pytest.raises(TypeError, match="one delayed object"):
+        DistributedIndex(dask.delayed(GRID))
+    with pytest.raises(TypeError, match=r"a partition must be .* not int"):
+        DistributedIndex([dask.delayed(3)])
+    with pytest.raises(TypeError, match="client must be"):
+        DistributedIndex(GRID, client=client.cluster)
 
 
 def test_a_lost_worker(client):
