@@ -4,6 +4,8 @@ They take the parameters of the classes that they stand in for, and every metric
 "auto", "skip_list" or "scan"; scikit-learn's "brute" means "scan" and its trees mean "auto". ``leaf_size`` is ignored.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,30 +33,36 @@ _ON_ITEMS = ("graph", "levenshtein", "ultrametric")
 _ON_ITEMS_OR_ROWS = ("hamming", "jaccard", None)  # None is a function
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class _Indexed(BaseEstimator):
     """From scikit-learn's parameters and input to an index."""
 
-    algorithm: str
-    metric: Any
-    p: float | None
-    metric_params: dict[str, Any] | None
-    n_jobs: int | None
+    algorithm: str = "auto"
+    leaf_size: int = 30
+    metric: Any = "minkowski"
+    p: float | None = 2
+    metric_params: dict[str, Any] | None = None
+    n_jobs: int | None = None
 
     def _build(self, X: Any) -> MetricSkipList:
         name, params = metric_name(self.metric), self.metric_params
-        if name == "minkowski" and self.p is not None:
+        if name in ("minkowski", "periodic") and self.p is not None:
             params = {"p": self.p, **(params or {})}
-        algorithm = _ALGORITHMS.get(self.algorithm, self.algorithm)
-        if name == "precomputed" and algorithm == "auto":
-            algorithm = "scan"  # scikit-learn does not ask a matrix to obey the triangle inequality
+        algorithm = _ALGORITHMS.get(str(self.algorithm), self.algorithm)
         return MetricSkipList(X, self.metric, metric_params=params, algorithm=algorithm, n_jobs=self.n_jobs)
 
     def _validate(self, X: Any, reset: bool) -> Any:
         """Tables of numbers get scikit-learn's checks. Other items are the metric's to check."""
         name = metric_name(self.metric)
-        if name in _ON_ITEMS or (name in _ON_ITEMS_OR_ROWS and not _is_table(X)):
-            for stale in ("n_features_in_", "feature_names_in_") if reset else ():
+        if isinstance(X, Iterator):  # fit_transform and DBSCAN go through it twice
+            raise TypeError(f"X can be read only once, as it is a {type(X).__name__}: make it a list")
+        if reset:
+            self._on_items = name in _ON_ITEMS or (name in _ON_ITEMS_OR_ROWS and not _is_table(X))
+            for stale in ("n_features_in_", "feature_names_in_"):
                 self.__dict__.pop(stale, None)
+        if self._on_items or (name in ("hamming", "jaccard") and not _is_table(X)):
+            if hasattr(X, "columns") and (reset or hasattr(self, "n_features_in_")):
+                validate_data(self, X, reset=reset, skip_check_array=True)
             return X
         if name == "precomputed" and sparse.issparse(X):
             raise TypeError("a sparse precomputed graph has its neighbors already: give it to scikit-learn's own class")
@@ -176,6 +184,7 @@ class _RadiusNeighbors(_Neighbors):
         return edges.data[kept], edges.col[kept].astype(np.int64), starts
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class NearestNeighbors(_KNeighbors, _RadiusNeighbors):
     """Exact neighbor search, as ``sklearn.neighbors.NearestNeighbors``.
 
@@ -192,22 +201,11 @@ class NearestNeighbors(_KNeighbors, _RadiusNeighbors):
     (array([[1.]]), array([[1]]))
     """
 
-    def __init__(
-        self,
-        *,
-        n_neighbors: int = 5,
-        radius: float = 1.0,
-        algorithm: str = "auto",
-        leaf_size: int = 30,
-        metric: Any = "minkowski",
-        p: float | None = 2,
-        metric_params: dict[str, Any] | None = None,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.n_neighbors, self.radius, self.algorithm, self.leaf_size = n_neighbors, radius, algorithm, leaf_size
-        self.metric, self.p, self.metric_params, self.n_jobs = metric, p, metric_params, n_jobs
+    n_neighbors: int = 5
+    radius: float = 1.0
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, _KNeighbors):
     """The graph of nearest neighbors, as ``sklearn.neighbors.KNeighborsTransformer``.
 
@@ -215,52 +213,31 @@ class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, _
     The attributes are those of `NearestNeighbors`.
     """
 
-    def __init__(
-        self,
-        *,
-        mode: str = "distance",
-        n_neighbors: int = 5,
-        algorithm: str = "auto",
-        leaf_size: int = 30,
-        metric: Any = "minkowski",
-        p: float | None = 2,
-        metric_params: dict[str, Any] | None = None,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.mode, self.n_neighbors, self.algorithm, self.leaf_size = mode, n_neighbors, algorithm, leaf_size
-        self.metric, self.p, self.metric_params, self.n_jobs = metric, p, metric_params, n_jobs
+    mode: str = "distance"
+    n_neighbors: int = 5
 
     def transform(self, X: Any) -> Any:
         """The CSR graph from each row of `X` to its nearest fitted rows."""
-        return self.kneighbors_graph(X, self.n_neighbors + (self.mode == "distance"), self.mode)
+        k = check_integer(self.n_neighbors, "n_neighbors", 1)
+        return self.kneighbors_graph(X, k + (self.mode == "distance"), self.mode)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class RadiusNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, _RadiusNeighbors):
     """The graph of neighbors within a radius, as ``sklearn.neighbors.RadiusNeighborsTransformer``.
 
     The attributes are those of `NearestNeighbors`.
     """
 
-    def __init__(
-        self,
-        *,
-        mode: str = "distance",
-        radius: float = 1.0,
-        algorithm: str = "auto",
-        leaf_size: int = 30,
-        metric: Any = "minkowski",
-        p: float | None = 2,
-        metric_params: dict[str, Any] | None = None,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.mode, self.radius, self.algorithm, self.leaf_size = mode, radius, algorithm, leaf_size
-        self.metric, self.p, self.metric_params, self.n_jobs = metric, p, metric_params, n_jobs
+    mode: str = "distance"
+    radius: float = 1.0
 
     def transform(self, X: Any) -> Any:
         """The CSR graph from each row of `X` to the fitted rows within `radius`, stored by rising distance."""
         return self.radius_neighbors_graph(X, mode=self.mode, sort_results=True)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class DBSCAN(ClusterMixin, _Indexed):
     """Clusters by density, as ``sklearn.cluster.DBSCAN``, in memory linear in n. See `mskl.dbscan`.
 
@@ -277,20 +254,10 @@ class DBSCAN(ClusterMixin, _Indexed):
     array([ 0,  0,  1,  1, -1])
     """
 
-    def __init__(
-        self,
-        eps: float = 0.5,
-        *,
-        min_samples: int = 5,
-        metric: Any = "euclidean",
-        metric_params: dict[str, Any] | None = None,
-        algorithm: str = "auto",
-        leaf_size: int = 30,
-        p: float | None = None,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.eps, self.min_samples, self.algorithm, self.leaf_size = eps, min_samples, algorithm, leaf_size
-        self.metric, self.p, self.metric_params, self.n_jobs = metric, p, metric_params, n_jobs
+    eps: float = field(default=0.5, kw_only=False)
+    min_samples: int = 5
+    metric: Any = "euclidean"
+    p: float | None = None
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
         """Cluster `X`. `y` is ignored."""
@@ -302,7 +269,7 @@ class DBSCAN(ClusterMixin, _Indexed):
         )
         self.core_sample_indices_ = core
         if isinstance(X, np.ndarray) or sparse.issparse(X):
-            self.components_ = X[core]
+            self.components_ = (X.tocsr() if sparse.issparse(X) else X)[core]
         else:
             items = list(np.asarray(X) if hasattr(X, "__array__") else X)
             self.components_ = [items[row] for row in core]

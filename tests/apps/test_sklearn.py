@@ -2,6 +2,7 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import sklearn.cluster
 import sklearn.neighbors
@@ -139,3 +140,25 @@ def test_items_survive_clone_and_pickle(metric, items):
 def test_bad_parameters(model, message):
     with pytest.raises(ValueError, match=message):
         model.fit(X)
+
+
+def test_mistakes_that_would_give_wrong_answers():
+    with pytest.raises(TypeError, match="make it a list"):
+        ours.KNeighborsTransformer(n_neighbors=1, metric="levenshtein").fit_transform(iter(["a", "b"]))
+    with pytest.raises(ValueError, match="Expected 2D array"):
+        ours.NearestNeighbors(metric=lambda a, b: np.abs(a - b).sum()).fit(X[:9]).kneighbors(X[0])
+    categories = pd.DataFrame({"color": ["red", "blue"], "size": ["big", "small"]})
+    model = ours.NearestNeighbors(n_neighbors=1, metric="hamming").fit(categories)
+    assert model.kneighbors(categories, return_distance=False).tolist() == [[0], [1]]
+    with pytest.raises(ValueError, match="same order"):
+        model.kneighbors(categories[["size", "color"]])
+
+
+def test_p_applies_to_a_periodic_box():
+    model = ours.NearestNeighbors(n_neighbors=1, metric="periodic", p=1, metric_params={"boxsize": 10})
+    assert model.fit([[0, 0]]).kneighbors([[1, 9]])[0] == 2
+
+
+def test_dbscan_on_an_adjacency_matrix():
+    model = ours.DBSCAN(1, min_samples=2, metric="graph").fit(sparse.coo_matrix([[0, 1, 0], [1, 0, 5], [0, 5, 0]]))
+    assert (model.labels_.tolist(), model.components_.shape) == ([0, 0, -1], (2, 3))
