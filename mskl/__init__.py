@@ -1,36 +1,61 @@
-"""Exact nearest-neighbor search in any metric space, on parallel metric skip lists."""
+"""Exact nearest-neighbor search in any metric space, on parallel metric skip lists.
 
-import importlib
-from typing import Any
+The public names are those in ``__all__``, here and in the modules `paper`, `instrument`, `examples`, `sklearn` and
+`dask`. The other modules may change in any release.
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 from .index import MetricSkipList
 from .records import Counts, FingerList
 
 __version__ = "0.1.0"
 
-# Imported on first use, so that the index alone loads neither SciPy nor the paper's builders.
-_HOMES = {
-    "check_metric": "metrics",
-    "load": "io.saved",
-    "knn_graph": "apps",
-    "radius_graph": "apps",
-    "closest_pair": "apps",
-    "dbscan": "apps",
-    "density_peaks": "apps",
-    "minimum_spanning_tree": "apps",
-    "single_linkage": "apps",
-}
-_MODULES = ("paper", "instrument", "examples", "sklearn", "dask")
+__all__ = [
+    "Counts",
+    "DensityPeaks",
+    "FingerList",
+    "MetricSkipList",
+    "check_metric",
+    "closest_pair",
+    "dbscan",
+    "density_peaks",
+    "knn_graph",
+    "load",
+    "minimum_spanning_tree",
+    "radius_graph",
+    "single_linkage",
+]
 
-__all__ = ["Counts", "FingerList", "MetricSkipList", *_HOMES]
+# The rest is imported on first use, so that the index alone loads neither SciPy nor the paper's builders.
+if _typing.TYPE_CHECKING:
+    from . import dask as dask
+    from . import examples as examples
+    from . import instrument as instrument
+    from . import paper as paper
+    from . import sklearn as sklearn
+    from .apps import (
+        DensityPeaks,
+        closest_pair,
+        dbscan,
+        density_peaks,
+        knn_graph,
+        minimum_spanning_tree,
+        radius_graph,
+        single_linkage,
+    )
+    from .io.saved import load
+    from .metrics import check_metric
+else:
 
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
-    if name in _MODULES:
-        return importlib.import_module(f".{name}", __name__)
-    raise AttributeError(f"module 'mskl' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            home = {"check_metric": "metrics", "load": "io.saved"}.get(name, "apps")
+            return getattr(_importlib.import_module(f".{home}", __name__), name)
+        if name in ("paper", "instrument", "examples", "sklearn", "dask"):
+            return _importlib.import_module(f".{name}", __name__)
+        raise AttributeError(f"module 'mskl' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
