@@ -5,6 +5,7 @@ Each sub-command is a module listed in `COMMANDS`, with ``add_parser(subparsers)
 """
 
 import argparse
+import difflib
 import os
 import sys
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from . import build, closest_pair, dbscan, knn, profile, radius
-from .messages import say
+from .messages import as_options, say
 
 __all__ = ["main"]
 
@@ -43,6 +44,18 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         options.setdefault("formatter_class", argparse.RawDescriptionHelpFormatter)
         super().__init__(allow_abbrev=False, **options)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Refuses the rest here, where the command's own options are known."""
+        parsed, rest = super().parse_known_args(args, namespace)
+        if rest:
+            options, hint = self._option_string_actions, ""
+            if rest[0].startswith("--") and (near := difflib.get_close_matches(rest[0].split("=")[0], options, 1, 0.8)):
+                hint = f": did you mean {near[0]}?"
+            elif "--queries" in options and os.path.isfile(rest[0]):
+                hint = ": a file of queries goes after --queries"
+            self.error(f"unrecognized arguments: {' '.join(rest)}{hint}")
+        return parsed, rest
 
     def error(self, message: str) -> NoReturn:
         say(f"error: {message} (see {self.prog} --help)")
@@ -78,7 +91,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             _discard_output()
         return 1
     except (ValueError, TypeError, MemoryError, ImportError) as error:
-        say(f"error: {str(error) or 'out of memory'}")
+        say(f"error: {as_options(str(error)) or 'out of memory'}")
         return 1
     return 0
 

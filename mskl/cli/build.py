@@ -5,10 +5,10 @@ import os
 from typing import Any
 
 from .._runtime.memory import format_bytes
-from ..io.results import STANDARD_OUTPUT
+from ..io.results import RESULT_FORMATS, STANDARD_OUTPUT
 from ..io.saved import save_index
 from .indexing import add_index_options, names_of, open_index
-from .inputs import add_data_options
+from .inputs import add_data_options, file_name
 from .messages import say
 
 EXAMPLES = """\
@@ -25,7 +25,7 @@ def add_parser(subparsers: Any) -> None:
         description="Save an index of DATA, with its metric, ids and column names. Other commands take it as DATA.",
         epilog=EXAMPLES,
     )
-    parser.add_argument("-o", "--output", metavar="INDEX", required=True, help="the file to write")
+    parser.add_argument("-o", "--output", metavar="INDEX", type=file_name, required=True, help="the file to write")
     add_data_options(parser)
     add_index_options(parser)
 
@@ -33,6 +33,8 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.output in STANDARD_OUTPUT:
         raise ValueError("an index is not text: give -o the name of a file")
+    if args.output.lower().endswith(RESULT_FORMATS):
+        raise ValueError(f"cannot write {args.output}: an index is no table, so give it a name that ends in .mskl")
     index, data, _ = open_index(args)
     save_index(index, args.output, names_of(data))
     if not args.quiet:

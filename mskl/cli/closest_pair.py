@@ -7,9 +7,9 @@ import numpy as np
 
 import mskl
 
-from .indexing import add_index_options, add_output_option, open_index
-from .inputs import add_data_options, add_query_options
-from .pairs import write_pairs
+from .indexing import open_index
+from .inputs import file_name
+from .pairs import add_search_options, write_pairs
 
 EXAMPLES = """\
 examples:
@@ -25,11 +25,8 @@ def add_parser(subparsers: Any) -> None:
         description="Write query,neighbor,distance for the closest pair. DATA may be a saved index.",
         epilog=EXAMPLES,
     )
-    add_output_option(parser)
-    add_data_options(parser)
-    parser.add_argument("other", metavar="FILE", nargs="?", help="the same as --queries FILE")
-    add_query_options(parser, "take one point from this file and one from DATA (default: two rows of DATA)")
-    add_index_options(parser)
+    add_search_options(parser, "take one point from this file and one from DATA (default: two rows of DATA)")
+    parser.add_argument("other", metavar="FILE", nargs="?", type=file_name, help="the same as --queries FILE")
 
 
 def run(args: argparse.Namespace) -> None:

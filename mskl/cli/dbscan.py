@@ -10,7 +10,7 @@ import mskl
 from ..io.results import Column, write_results
 from .drawing import check_picture, draw_clusters
 from .indexing import add_index_options, add_output_option, open_index
-from .inputs import add_data_options, distance, whole_number
+from .inputs import add_data_options, distance, file_name, whole_number
 from .messages import note
 
 EXAMPLES = """\
@@ -37,7 +37,9 @@ def add_parser(subparsers: Any) -> None:
         metavar="N",
         help="the neighbors that make a row a core point, itself included (default: 5)",
     )
-    parser.add_argument("--plot", metavar="PICTURE", help="draw the clusters in a .png, .svg or .pdf file")
+    parser.add_argument(
+        "--plot", metavar="PICTURE", type=file_name, help="draw the clusters in a .png, .svg, .pdf or .jpg file"
+    )
     add_output_option(parser)
     add_data_options(parser)
     add_index_options(parser)

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from typing import Any
 
 from ..index import MetricSkipList
@@ -9,7 +10,7 @@ from ..io.results import check_format
 from ..io.saved import read_index
 from ..io.sources import open_source
 from ..io.tables import Dataset, Request, fold
-from .inputs import Data, data_request, file_options, load_queries, read_data, whole_number
+from .inputs import Data, data_request, file_name, file_options, load_queries, read_data, whole_number
 from .messages import note, shows_progress
 from .metrics import metric_name
 
@@ -33,12 +34,22 @@ def add_index_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--seed", type=lambda text: whole_number(text, 0), metavar="N", help="of the shuffle (default: 0)"
     )
-    group.add_argument("-j", "--jobs", type=int, default=-1, metavar="N", help="threads (default: all cores)")
+    group.add_argument("-j", "--jobs", type=_jobs, default=-1, metavar="N", help="threads (default: all cores)")
+
+
+def _jobs(text: str) -> int:
+    if not re.fullmatch(r"-?[1-9]\d*", text.strip()):
+        raise argparse.ArgumentTypeError(f"give a number of threads, or -1 for all cores, not {text!r}")
+    return int(text)
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", metavar="OUT", help="a .csv, .tsv, .gz, .xlsx or .parquet file (default: standard output)"
+        "-o",
+        "--output",
+        metavar="OUT",
+        type=file_name,
+        help="a .csv, .tsv, .gz, .xlsx or .parquet file (default: standard output)",
     )
 
 

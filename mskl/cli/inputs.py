@@ -32,6 +32,7 @@ def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True) 
     parser.add_argument(
         "data",
         metavar="DATA",
+        type=file_name,
         nargs=None if required else "?",
         help="CSV, TSV, text, .npy, Parquet or .xlsx, packed or not, or - for standard input",
     )
@@ -52,7 +53,7 @@ def add_query_options(parser: argparse.ArgumentParser, what: str) -> None:
     group = parser.add_argument_group(
         "the queries", "Each option for reading DATA has a twin for this file: --query-columns, --query-id and so on."
     )
-    group.add_argument("--queries", metavar="FILE", help=what)
+    group.add_argument("--queries", metavar="FILE", type=file_name, help=what)
     _add_file_options(group, "--query-")
 
 
@@ -94,6 +95,12 @@ def _delimiter(text: str) -> str:
     return delimiter
 
 
+def file_name(text: str) -> str:
+    if not text:
+        raise argparse.ArgumentTypeError("the name is empty")
+    return text
+
+
 def whole_number(text: str, least: int = 1) -> int:
     if not text.strip().isdecimal() or int(text) < least:
         raise argparse.ArgumentTypeError(f"give a whole number from {least} up, not {text!r}")
@@ -130,6 +137,8 @@ def read_data(args: argparse.Namespace, source: Source, request: Request) -> Dat
     metric = metric_name(args.metric)
     params = parse_params(args.param, request.on_note)
     request.kind = "edges" if metric == "graph" and "graph" not in params else kind_of(metric)
+    if request.kind == "edges" and request.id:
+        raise ValueError("the nodes of a graph name themselves: leave out --id, and choose columns with --columns")
     dataset = read_source(source, request)
     if not len(dataset.items):
         raise request.error("it has no rows of data")

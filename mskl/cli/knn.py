@@ -7,9 +7,9 @@ import numpy as np
 
 import mskl
 
-from .indexing import add_index_options, add_output_option, open_index
-from .inputs import add_data_options, add_query_options, whole_number
-from .pairs import own_pairs, write_pairs
+from .indexing import open_index
+from .inputs import whole_number
+from .pairs import add_search_options, own_pairs, write_pairs
 
 EXAMPLES = """\
 examples:
@@ -29,10 +29,7 @@ def add_parser(subparsers: Any) -> None:
         epilog=EXAMPLES,
     )
     parser.add_argument("-k", type=whole_number, default=1, help="neighbors for each query (default: 1)")
-    add_output_option(parser)
-    add_data_options(parser)
-    add_query_options(parser, "the points to find neighbors for (default: each row of DATA, itself left out)")
-    add_index_options(parser)
+    add_search_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """Standard error: one line a message, and progress only on a terminal."""
 
 import argparse
+import re
 import sys
 
 
@@ -8,6 +9,12 @@ def say(message: str) -> None:
     """Print one line. Text quoted from a file can neither break the line nor steer the terminal."""
     shown = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in message)
     print(f"mskl: {shown}", file=sys.stderr)
+
+
+def as_options(message: str) -> str:
+    """The library gives its advice in Python. Give it as it is typed here."""
+    message = re.sub(r"(?<=use )(metric|algorithm)='(\w+)'", r"--\1 \2", message)
+    return re.sub(r"metric_params=\{'(\w+)': (\.\.\.|\d+)\}", r"--param \1=\2", message)
 
 
 def note(args: argparse.Namespace, message: str) -> None:

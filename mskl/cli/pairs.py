@@ -1,4 +1,4 @@
-"""The table that knn, radius and closest-pair write: query,neighbor,distance."""
+"""What knn, radius and closest-pair share: their options, and the table query,neighbor,distance."""
 
 import argparse
 from typing import Any
@@ -8,8 +8,18 @@ from numpy.typing import NDArray
 
 from ..io.results import Column, write_results
 from ..io.tables import Dataset
+from .indexing import add_index_options, add_output_option
+from .inputs import add_data_options, add_query_options
 
 Pairs = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
+NEIGHBORS_FOR = "the points to find neighbors for (default: each row of DATA, itself left out)"
+
+
+def add_search_options(parser: argparse.ArgumentParser, queries_help: str = NEIGHBORS_FOR) -> None:
+    add_output_option(parser)
+    add_data_options(parser)
+    add_query_options(parser, queries_help)
+    add_index_options(parser)
 
 
 def own_pairs(graph: Any) -> Pairs:

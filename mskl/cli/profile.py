@@ -45,6 +45,8 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     from ..instrument import profile_data  # here, so that the other commands start without SciPy
 
+    if args.out and args.out.exists() and not args.out.is_dir():
+        raise ValueError(f"{args.out} is a file: give -o the name of a folder")
     data = _load(args)
     if args.out:
         args.out.mkdir(parents=True, exist_ok=True)

@@ -10,9 +10,9 @@ import mskl
 
 from .._core.queries import Count
 from ..io.results import Column, write_results
-from .indexing import add_index_options, add_output_option, open_index
-from .inputs import add_data_options, add_query_options, distance
-from .pairs import own_pairs, write_pairs
+from .indexing import open_index
+from .inputs import distance
+from .pairs import add_search_options, own_pairs, write_pairs
 
 EXAMPLES = """\
 examples:
@@ -32,10 +32,7 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument("-r", "--radius", type=distance, required=True, metavar="R", help="km for great_circle")
     parser.add_argument("--count", action="store_true", help="write only query,count")
-    add_output_option(parser)
-    add_data_options(parser)
-    add_query_options(parser, "the points to find neighbors for (default: each row of DATA, itself left out)")
-    add_index_options(parser)
+    add_search_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -11,7 +11,7 @@ from typing import BinaryIO
 @contextlib.contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A stream whose content replaces `path` if the block ends well. Links are followed and permissions kept."""
-    path = os.fspath(path)
+    path = os.fsdecode(path)
     old = os.stat(path) if os.path.exists(path) else None
     if old and not stat.S_ISREG(old.st_mode):  # a pipe or a device cannot be replaced
         with open(path, "wb") as stream:

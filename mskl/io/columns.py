@@ -2,7 +2,7 @@
 
 import re
 
-from .names import LABELS, ROW_NUMBERS, axis_of, find_axes
+from .names import CLASSES, LABELS, ROW_NUMBERS, axis_of, find_axes
 from .numerals import is_missing, is_number
 from .tables import Request, Table, fold, listing, shorten
 
@@ -20,6 +20,9 @@ def choose_columns(table: Table, request: Request) -> tuple[list[int], int | Non
         if unused := [table.column(p) for p in free if p not in chosen]:
             options = f"{request.prefix}columns" + (f" and {request.prefix}id" if label is None else "")
             request.note(f"not using column{'s' * (len(unused) > 1)} {listing(unused)}: see {options}")
+        classes = [table.column(p) for p in chosen if table.names and fold(table.names[p]) in CLASSES]
+        if classes and request.kind == "numbers" and not request.like:
+            request.note(f"column {classes[0]} counts as a coordinate: if it is none, give {request.prefix}columns")
     return _latitude_first(table, request, chosen) if request.kind == "places" else chosen, label
 
 

@@ -45,7 +45,7 @@ def make_table(chunks: Iterator[Rows], request: Request, unit: str, delimiter: s
         if len(read) >= HEAD_ROWS:
             break
     if not read:
-        raise request.error("it is empty")
+        raise request.error(f"it is empty after {unit} {request.skip}" if request.skip else "it is empty")
     titles, names = Top(read[:HEAD_ROWS], request, unit).split()
     if titles:
         first, last = read[0], read[titles - 1]

@@ -30,6 +30,7 @@ LABELS = {
     "country",
     "city",
 }
+CLASSES = {"label", "labels", "class", "target", "cluster", "category"}
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计", "合計"}
 
 

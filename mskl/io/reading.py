@@ -26,6 +26,13 @@ from .sources import Source, open_source
 from .tables import Dataset, Request, Table, fold, shorten
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
+ONLY_FOR = {
+    "sheet": ["excel"],
+    "delimiter": ["text"],
+    "encoding": ["text"],
+    "skip": ["text", "excel"],
+    "header": ["text", "excel", "parquet"],
+}
 LINE = "line"  # what --id calls the one column of a file with one item a line
 
 
@@ -50,6 +57,7 @@ def _no_cycle_search() -> Iterator[None]:
 def read_source(source: Source, request: Request) -> Dataset:
     if source.format == "index":
         raise request.error("it is a saved index, and a file of points is needed here")
+    _check_options_apply(source.format, request)
     size = source.stream.seek(0, os.SEEK_END)
     source.stream.seek(0)
     require_memory(
@@ -67,6 +75,12 @@ def read_source(source: Source, request: Request) -> Dataset:
             return Dataset(array.reshape(-1, 1) if array.ndim == 1 and not request.like else array)
         return _from_table(array_table(array, request), request)
     return _from_table((read_excel if source.format == "excel" else read_parquet)(source.stream, request), request)
+
+
+def _check_options_apply(found: str, request: Request) -> None:
+    for name, formats in ONLY_FOR.items():
+        if getattr(request, name) and found not in formats:
+            raise request.error(f"{request.prefix}{name} does not apply to {found} files: leave it out")
 
 
 def _from_text(text: Text, suffix: str, request: Request) -> Dataset:

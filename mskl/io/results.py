@@ -15,7 +15,11 @@ from .atomic import replacing
 
 BLOCK_ROWS = 1 << 15
 SHEET_ROWS = 1 << 20
-OTHER_FORMATS = (".json", ".npy", ".npz", ".xls", ".ods", ".png", ".zip", ".bz2", ".xz", ".mskl")
+RESULT_FORMATS = (".csv", ".tsv", ".gz", ".xlsx", ".parquet")
+OTHER_FORMATS = re.compile(
+    r"\.(xlsx|parquet)\.gz$|\.(jsonl?|ndjson|geojson|xml|html?|ya?ml|np[yz]|xls[bm]?|ods|h5|hdf5|feather|arrow|pkl|pickle"
+    r"|db|sqlite|png|svg|pdf|jpe?g|zip|tar|bz2|xz|zst|mskl)(\.gz)?$"
+)
 STANDARD_OUTPUT = (None, "-", "/dev/stdout")
 FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
@@ -34,7 +38,7 @@ Blocks = Iterable[Sequence[NDArray[Any]]]
 
 def check_format(path: str | None) -> None:
     """Fail before the work is done if the name promises another format, or one whose extra is missing."""
-    if path and path.lower().endswith(OTHER_FORMATS):
+    if path and OTHER_FORMATS.search(path.lower()):
         raise ValueError(f"cannot write {path}: results go into .csv, .tsv, .gz, .xlsx or .parquet files")
     if path and path.lower().endswith(".xlsx"):
         require("openpyxl", "excel")

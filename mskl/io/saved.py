@@ -86,7 +86,7 @@ def _choose_metric(saved: str, given: Any) -> Any:
                 "its metric is a function, which no file holds: give it again, by mskl.load(path, metric=f)"
             )
         return given
-    if given is not None and not (isinstance(given, str) and ALIASES.get(given, given) == saved):
+    if given is not None and not (isinstance(given, str) and ALIASES.get(given.lower(), given.lower()) == saved):
         raise ValueError(f"it was built with the metric {saved!r:.40}, and cannot be searched with another")
     return saved
 

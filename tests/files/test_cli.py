@@ -179,7 +179,7 @@ def test_says_why_it_scans(run):
         ("knn line.txt --param p", 1, "NAME=VALUE"),
         ("knn line.txt --encoding nonsense", 1, "not a known text encoding"),
         ("knn towns.csv --columns lat,height", 1, "no column 'height', only name, lon, lat"),
-        ("knn towns.csv --metric haversine -q", 1, "great_circle"),
+        ("knn towns.csv --metric haversine -q", 1, "use --metric great_circle"),
         ("knn towns.csv --columns lat,lon -q --queries line.txt", 1, "line.txt: .* 2"),
         ("knn line.txt -o line.txt", 1, "also an input"),
         ("knn line.txt -o nowhere/out.csv", 1, "no folder nowhere"),
@@ -191,6 +191,18 @@ def test_says_why_it_scans(run):
         ("knn line.txt --queries saved", 1, "it is a saved index"),
         ("knn wrong", 1, "ids or columns do not fit"),
         ("dbscan line.txt --eps 1 --plot picture.doc", 1, "--plot takes"),
+        ("dbscan line.txt --eps 1 --plot both.svg -o both.svg", 1, "results go into .csv"),
+        ("dbscan line.txt --eps 1 --min_samples 2", 2, "did you mean --min-samples.*mskl dbscan --help"),
+        ("knn towns.csv stops.csv", 2, "goes after --queries"),
+        ("knn line.txt --output=", 2, "the name is empty"),
+        ("knn line.txt -j 0", 2, "number of threads"),
+        ("knn line.txt -o out.xlsx.gz", 1, "results go into .csv"),
+        ("build line.txt -o towns.csv", 1, "an index is no table"),
+        ("profile line.txt -o towns.csv", 1, "name of a folder"),
+        ("knn line.txt --sheet 2", 1, "--sheet does not apply to text files"),
+        ("knn line.txt --skip 9", 1, "empty after line 9"),
+        ("knn line.txt --metric periodic", 1, "pass --param boxsize="),
+        ("knn towns.csv --metric graph --id name", 1, "leave out --id"),
     ],
 )
 def test_an_error_is_one_line(run, command, status, message):
@@ -200,6 +212,11 @@ def test_an_error_is_one_line(run, command, status, message):
     run(command, status=status)
     assert (run.output, run.errors.count("\n"), Path("line.txt").read_text()) == ("", 1, FILES["line.txt"])
     assert re.match(f"mskl: error: .*{message}", run.errors)
+
+
+def test_a_column_of_classes_is_not_used_silently(run):
+    run("knn -", "x,y,Label\n0,0,1\n1,0,0\n")
+    assert "column 3 (Label) counts as a coordinate" in run.errors
 
 
 def test_a_file_cannot_steer_the_terminal(run):

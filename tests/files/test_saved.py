@@ -75,6 +75,11 @@ def test_a_file_of_version_1():
     np.testing.assert_allclose(distances, np.sort(expected)[:, :6])
 
 
+def test_a_path_as_bytes_and_a_name_in_capitals(path):
+    mskl.load(path).save(os.fsencode(path))
+    assert mskl.load(path, metric="L2").metric == "euclidean"
+
+
 def test_a_function_is_given_again(tmp_path, path):
     mskl.MetricSkipList([1, 5, 9], lambda a, b: abs(a - b)).save(tmp_path / "function")
     assert mskl.load(tmp_path / "function", metric=lambda a, b: abs(b - a)).query([6])[1].tolist() == [[1]]
