@@ -62,6 +62,7 @@ cdef class EditSieve(Sieve):
         firsts = np.flatnonzero(np.diff(lengths[order], prepend=-1, append=-1))
         self.strings, self.items, self.starts = points, order.astype(np.uint32), points.start_array[order]
         self.lengths, self.firsts = lengths[order[firsts[:len(firsts) - 1]]].astype(np.int64), firsts.astype(np.int64)
+        self.nbytes = self.items.nbytes + self.starts.nbytes + self.lengths.nbytes + self.firsts.nbytes
         length = lengths.sum() / max(len(lengths), 1)
         if length <= 64:
             self.width, self.cost = MOST_SEEKERS, (0.3 + 0.012 * length * length) * (4 >> cpu.isa)

@@ -17,14 +17,17 @@ class Cosine(Metric):
 
     name = "cosine"
     width: int
+    # No chord is shorter than this, unless it is 0. So none underflows when reported, which would make ties of chords
+    # that a search takes for different.
+    grain = 2.0**-510
 
     def fit(self, data: Any) -> Points:
         matrix = as_matrix(data, "data")
         self.width = matrix.shape[1]
-        return self._points(normalized(matrix, "data"))
+        return self._points(normalized(matrix, "data", self.grain))
 
     def encode(self, queries: Any) -> Points:
-        return self._points(normalized(as_matrix(queries, "queries", self.width), "queries"))
+        return self._points(normalized(as_matrix(queries, "queries", self.width), "queries", self.grain))
 
     def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
         matrix = saved_matrix(arrays)
@@ -39,6 +42,7 @@ class Angular(Cosine):
     """The angle in radians, from 0 to π."""
 
     name = "angular"
+    grain = 2.0**-1020
 
     def _points(self, units: NDArray[np.float64]) -> Points:
         return UnitVectors(units, 1.0)

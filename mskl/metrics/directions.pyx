@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs, rint, sqrt
 
 from .vectors cimport Vectors, cell
 
@@ -22,8 +22,8 @@ cdef class Directions(Vectors):
         return Directions, (self.matrix,)
 
 
-def normalized(matrix, what):
-    """Each row at length 1, in float64.
+def normalized(matrix, what, double grain):
+    """Each row at length 1, in float64, with each coordinate a multiple of `grain`, a power of 2.
 
     Dividing by the largest coordinate first keeps squares in range, and gives exact multiples of a row the same bits.
     """
@@ -31,7 +31,7 @@ def normalized(matrix, what):
     result = np.empty(matrix.shape)
     cdef double[:, ::1] out = result
     cdef Py_ssize_t row, column
-    cdef double largest, total
+    cdef double largest, total, unit
     with nogil:
         for row in range(rows.size):
             largest = total = 0
@@ -45,5 +45,8 @@ def normalized(matrix, what):
                 total += out[row, column] * out[row, column]
             total = 1 / sqrt(total)
             for column in range(rows.width):
-                out[row, column] = out[row, column] * total + 0.0
+                unit = out[row, column] * total
+                if fabs(unit) < grain * 2.0**52:  # a larger one is a multiple already
+                    unit = rint(unit / grain) * grain
+                out[row, column] = unit + 0.0
     return result

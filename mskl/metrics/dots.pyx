@@ -66,7 +66,7 @@ cdef class DotSieve(Sieve):
             scales = np.full(self.frame.width, self.scale * stretch)
         if not (((scales > 1e-305) & (scales < INFINITY)) | (stretch == 0)).all():
             return
-        self.center, self.scales = center, scales
+        self.center, self.scales, self.nbytes = center, scales, center.nbytes + scales.nbytes
         self.frame.center, self.frame.scales = &self.center[0], &self.scales[0]
         self.frame.shrink = 0.5 * (1 - 4 * (self.frame.width + 8) * 2.0**-24)
         self.width, self.cost = WIDTH, (0.4 + 0.025 * self.frame.width) * (4 >> cpu.isa)
@@ -77,7 +77,7 @@ cdef class DotSieve(Sieve):
             return Sieve.sift(self, job, queries, watch)
         cdef int isa = cpu.isa
         cdef Py_ssize_t lanes = PANEL_VECTORS * 4 << isa, width = self.frame.width, stride = self.points.stride
-        cdef Py_ssize_t t, size, panel, panels = (job.count + lanes - 1) // lanes, first = 0
+        cdef Py_ssize_t t, column, size, panel, panels = (job.count + lanes - 1) // lanes, first = 0
         cdef Py_ssize_t lines = BLOCK_ROWS * stride // 64 // panels + 1  # of the next block, fetched by each panel
         cdef float* negated = <float*>job.scratch
         cdef float* cells = negated + WIDTH * width
@@ -93,8 +93,8 @@ cdef class DotSieve(Sieve):
         for t in range(job.count):
             rows = queries.base + job.seekers[t].item * queries.stride
             SKETCH[isa](&self.frame, rows, queries.stride == 4 * <size_t>width, 1, cells, query_halves + t)
-            for size in range(width):
-                negated[(t // lanes * width + size) * lanes + t % lanes] = -cells[size]
+            for column in range(width):
+                negated[(t // lanes * width + column) * lanes + t % lanes] = -cells[column]
             limits[t] = self.limit(job.seekers[t].bound, query_halves[t])
             job.seekers[t].compared += self.points.size
 

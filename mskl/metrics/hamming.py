@@ -82,7 +82,11 @@ class Hamming(Textual):
 
     def _numbers(self, matrix: NDArray[Any], what: str) -> Points:
         if self.form == "floats":
-            return Cells(np.add(matrix, 0.0, dtype=np.float64, order="C").view(np.uint64))  # -0.0 + 0.0 is 0.0
+            floats = np.add(matrix, 0.0, dtype=np.float64, order="C")  # -0.0 + 0.0 is 0.0
+            if matrix.dtype.kind in "iu":
+                with np.errstate(invalid="ignore"):
+                    floats[floats.astype(matrix.dtype) != matrix] = np.nan  # a rounded integer equals no datum
+            return Cells(floats.view(np.uint64))
         flags = self.form == "booleans"
         with np.errstate(invalid="ignore"):
             cells = matrix.astype(bool if flags else np.uint64 if matrix.dtype.kind == "u" else np.int64, order="C")

@@ -21,6 +21,7 @@ class Mahalanobis(Metric):
     """`VI` is the inverse of the covariance `V`; with neither, the data's covariance is used."""
 
     name = "mahalanobis"
+    condition: float
 
     def __init__(
         self,
@@ -45,8 +46,8 @@ class Mahalanobis(Metric):
         else:
             self.factor = _factor_of_data(matrix)
         self.factor = as_parameter(self.factor, "the inverse of the covariance", self.factor.shape)
-        self.center = None
-        if width > WIDEST_SHEARED or not _condition(self.factor) <= WORST_CONDITION:
+        self.center, self.condition = None, _condition(self.factor)
+        if width > WIDEST_SHEARED or not self.condition <= WORST_CONDITION:
             sample = matrix[:: len(matrix) // 1000 + 1].astype(np.float64)
             self.center = np.median(sample, axis=0) if len(sample) else np.zeros(width)
         return self._points(matrix, "data")
@@ -65,7 +66,8 @@ class Mahalanobis(Metric):
         if self.center is not None:
             self.center = as_parameter(self.center, "the saved center", (width,))
             return Vectors(saved_matrix(arrays, rank), 2)
-        if not _condition(self.factor) <= 2 * WORST_CONDITION:
+        self.condition = _condition(self.factor)
+        if not self.condition <= 2 * WORST_CONDITION:
             raise ValueError("the saved factor of VI is singular")
         return self._points(saved_matrix(arrays, width), "saved data")
 
@@ -73,8 +75,6 @@ class Mahalanobis(Metric):
         check_stretch(matrix, np.abs(self.factor).sum(axis=1), what)
         if self.center is not None:
             return Vectors(project(matrix, self.center, self.factor), 2)
-        if not hasattr(self, "condition"):
-            self.condition = _condition(self.factor)
         return Sheared(matrix, self.factor, self.condition)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from .base import Metric
 from .cosine import Angular, Cosine
+from .encoded import Encoded
 from .function import Compiled, Function, is_compiled
 from .graph import Graph
 from .hamming import Hamming
@@ -50,18 +51,25 @@ STAND_INS = {
 }
 
 
+def full_name(name: str) -> str:
+    """The name that an alias, in any case, stands for."""
+    return ALIASES.get(name.lower(), name.lower())
+
+
 def resolve(metric: Any, params: Mapping[str, Any] | None = None) -> Metric:
     """A new, unfitted `Metric` from the user's ``metric`` and ``metric_params``."""
     if params is not None and not isinstance(params, Mapping):
         raise TypeError(f"metric_params must be a dict, not {type(params).__name__}")
     params = dict(params or {})
     if not isinstance(metric, str):
+        if isinstance(metric, Encoded):
+            return metric
         if is_compiled(metric):
             return Compiled(metric, params)
         if callable(metric):
             return Function(metric, params)
         raise TypeError(f"metric must be a name or a function, not {type(metric).__name__}")
-    name = ALIASES.get(metric.lower(), metric.lower())
+    name = full_name(metric)
     if name in STAND_INS:
         raise ValueError(f"{name} breaks the triangle inequality. For the same neighbors, {STAND_INS[name]}")
     if name not in METRICS:

@@ -213,6 +213,7 @@ cdef class OutwardSieve(Sieve):
         nodes = points.matrix.ravel()
         self.items = np.argsort(nodes).astype(np.uint32)
         self.firsts = np.searchsorted(np.sort(nodes), np.arange(points.edges.nodes + 1)).astype(np.int64)
+        self.nbytes = self.items.nbytes + self.firsts.nbytes
         settled = min(10.0 / max(points.size, 1), 1) * points.edges.nodes  # to meet ten items
         self.width, self.cost = 1, 150 * settled / max(points.size, 1)
 

@@ -1,13 +1,12 @@
 """Any Python objects under a Python function."""
 
-import numpy as np
-
 from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 
 from .._runtime.heap cimport zeroed
 from .points cimport Points
 
+from .copies import first_copies
 from .packing import pack
 
 
@@ -71,31 +70,10 @@ cdef class Objects(Points):
         return Objects, (self.items, self.rows, self.metric)
 
     def first_copies(self):
-        seen = {}
-        first = np.arange(self.size)
-        for position, item in enumerate(self.items):
-            try:
-                first[position] = seen.setdefault(identity(item), position)
-            except TypeError:
-                pass  # unhashable: it stays a point of its own
-        return first
+        return first_copies(self.items)
 
 
 def refusal(distance, row, other):
     return ValueError(
         f"the metric returned {distance} for rows {row} and {other}: a distance must be finite and not negative"
     )
-
-
-cdef identity(item):
-    """A key that is equal only for items that no function can tell apart by value."""
-    kind = type(item)
-    if kind is np.ndarray and not item.dtype.hasobject:
-        return kind, item.dtype.str, item.shape, item.tobytes()
-    if kind in (list, tuple):
-        return kind, tuple([identity(part) for part in item])
-    if kind in (set, frozenset):
-        return kind, frozenset(item)
-    if kind in (str, bytes, int, float, complex, bool) or isinstance(item, np.generic):
-        return kind, item
-    return id(item)  # a class's own == may ignore what the metric looks at

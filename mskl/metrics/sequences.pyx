@@ -160,6 +160,7 @@ cdef class PostingSieve(Sieve):
                 self.holders[ends[points.symbols[at]]] = item
                 ends[points.symbols[at]] += 1
         self.width, self.cost = 1, 0.2 + 2 * np.square(counts / max(points.size, 1)).sum()
+        self.nbytes = self.holders.nbytes + self.firsts.nbytes
         self.scratch_bytes = (2 * points.size + 1) * sizeof(uint32_t)
 
     cdef int sift(self, const Job* job, Points queries, Watch watch) except -1 nogil:

@@ -29,6 +29,7 @@ cdef class Sieve:
     cdef readonly Points points
     cdef readonly Py_ssize_t width  # the most seekers in a job
     cdef readonly double cost       # rough nanoseconds for each pair of a query and an item, in a full job
+    cdef readonly size_t nbytes     # of the arrays that it holds beside `points`
     cdef size_t scratch_bytes
 
     cdef int sift(self, const Job* job, Points queries, Watch watch) except -1 nogil

@@ -4,4 +4,5 @@ class Sieve:
     points: Points
     width: int
     cost: float
+    nbytes: int
     def __init__(self, points: Points) -> None: ...

@@ -64,6 +64,10 @@ def test_small_gaps_do_not_cancel():
     assert distances("seuclidean", [1e15, 1e15 + 2], [1e15 + 1], V=[4]).tolist() == [[0.5, 0.5]]
 
 
+def test_hamming_does_not_round_a_long_integer_into_a_match():
+    assert distances("hamming", [[2**53, 1]], [[2**53 + 1, 1], [2**53, 1]]).tolist() == [[0.5], [0]]
+
+
 def test_a_box_is_ckdtrees():
     rows = np.mod(ROWS, [1, 2, 3]).astype(np.float32)
     expected, _ = cKDTree(rows, boxsize=[1, 2, 3]).query(rows, k=len(rows))

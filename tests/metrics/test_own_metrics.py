@@ -73,6 +73,17 @@ def test_a_function_sees_the_users_items_and_keywords_and_its_exception_comes_th
     assert caught.value is failure
 
 
+def test_only_items_that_no_function_can_tell_apart_are_copies():
+    loop, deep, shared = [1], [], np.zeros(3)
+    loop.append(loop)
+    for _ in range(5000):
+        deep = [deep, deep]
+    different = [0.0, -0.0, 0, False, {1}, {1.0}, [1], (1,), np.float32(1), np.float64(1), loop, deep, (1, shared)]
+    copies = [0.0, {1.0}, np.float64(1), loop, (1, np.zeros(3))]
+    found = resolve(max).fit(different + copies).first_copies()
+    assert found.tolist() == [*range(len(different)), 0, 5, 9, 10, 12]
+
+
 @pytest.mark.parametrize("params", [{"relative_error": -1}, {"absolute_error": math.nan}, {"cost_ns": "slow"}])
 def test_stated_figures_are_checked(params):
     with pytest.raises((ValueError, TypeError), match=next(iter(params))):

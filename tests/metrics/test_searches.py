@@ -43,3 +43,12 @@ def test_a_saved_index_maps_from_disk(name, tmp_path):
     index.save(tmp_path / "index")
     loaded = mskl.load(tmp_path / "index", metric=case.metric, mmap=True)
     np.testing.assert_array_equal(loaded.query(case.queries, 5), index.query(case.queries, 5))
+
+
+@pytest.mark.parametrize(("metric", "step"), [("cosine", 1e-170), ("cosine", 1e-161), ("angular", 5e-324)])
+def test_ties_go_to_the_lower_row_where_distances_underflow(metric, step):
+    data = np.c_[np.ones(40), np.random.default_rng(0).permutation(40) * step]
+    index = mskl.MetricSkipList(data, metric, alpha=3)
+    rows, distances = index.query_radius(data, 1, return_distance=True)
+    assert {len(each) for each in rows} == {40}
+    np.testing.assert_array_equal(index.query(data, 2)[1], np.argsort(np.stack(distances), kind="stable")[:, :2])

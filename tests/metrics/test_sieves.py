@@ -8,6 +8,7 @@ from rapidfuzz.process import cdist
 
 import mskl
 from mskl._runtime import cpu
+from mskl.metrics import resolve
 
 from .cases import jaccard, table
 from .test_inputs import distances
@@ -99,3 +100,8 @@ def test_cut_offs_save_comparisons():
     assert index.query_radius(30, 2, return_counts=True)[1].distance_calls.tolist() == [5]
     index = mskl.MetricSkipList([{row, row + 1} for row in range(200)], "jaccard", algorithm="scan")
     assert index.query_radius({30, 31}, 0.9, return_counts=True)[1].distance_calls.tolist() == [3]
+
+
+def test_a_sieve_knows_the_size_of_its_arrays():
+    sieve = resolve("jaccard").fit([{row, row + 1} for row in range(200)]).sieve()
+    assert sieve.nbytes == 4 * 400 + 8 * 202  # a holder for each member, and where each of 201 symbols' holders end
