@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import check_integer
-from ._job import Job, check_amount
+from ._job import Job, check_threshold
 from ._kernels.balls import Balls
 from ._kernels.cores import Border, Weigh, join_pairs, weigh_pairs
 from ._kernels.foreign import Touching
@@ -62,7 +62,7 @@ def dbscan(
     >>> dbscan([[0], [1], [2], [10], [20], [21]], eps=1, min_samples=2)
     array([ 0,  0,  0, -1,  1,  1])
     """
-    eps, min_samples = check_amount(eps, "eps"), check_integer(min_samples, "min_samples", 1)
+    eps, min_samples = check_threshold(eps, "eps"), check_integer(min_samples, "min_samples", 1)
     job = Job(data, metric, options)
     weights = _check_weights(sample_weight, len(job.index))
     labels, core = np.empty(0, np.int64), np.empty(0, bool)

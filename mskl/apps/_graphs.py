@@ -8,7 +8,7 @@ from scipy.sparse import csr_matrix
 
 from .._arguments import check_integer
 from .._runtime.memory import require_memory
-from ._job import Job, check_amount
+from ._job import Job, check_threshold
 from ._kernels.tables import Graph
 
 Edges = tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]]
@@ -74,7 +74,7 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
            [3., 0., 0.],
            [0., 0., 0.]])
     """
-    r = check_amount(r, "r")
+    r = check_threshold(r, "r")
     job = Job(data, metric, options)
     n, inner = len(job.index), job.inner(r)
     searched, (firsts, seconds, lengths) = _listed_pairs(job, inner)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._core.batch import Batch
 from .._core.engines import searcher_for
 from ..index import MetricSkipList
-from ..metrics import ALIASES
+from ..metrics.names import full_name
 from ..records import Counts
 from ._kernels.balls import Balls, preorder
 from ._kernels.successors import Successors, reaches
@@ -21,6 +21,7 @@ from ._kernels.tables import Table
 
 OPTIONS = tuple(inspect.signature(MetricSkipList).parameters)[2:]
 MOST_SUCCESSORS = 16
+USERS_DISTANCES = ("function", "precomputed")  # under a scan, these need not obey the triangle inequality
 
 
 class Job:
@@ -90,7 +91,8 @@ class Job:
             parents[-1] = n - 1
             if preorder(parents)[1].sum(dtype=np.int64) > n * (32 + math.isqrt(n)):  # ties or a given order make chains
                 parents = self._parents_among_last()
-        balls = Balls(self.points, self.rows.order, parents)
+        is_metric = self.lists is not None or self.index.metric not in USERS_DISTANCES
+        balls = Balls(self.points, self.rows.order, parents, is_metric)
         self.run(Measure(balls))
         return balls
 
@@ -117,10 +119,10 @@ def _check_reuse(index: MetricSkipList, metric: Any, options: dict[str, Any]) ->
 
 
 def metric_name(metric: Any) -> str | None:
-    return ALIASES.get(metric.lower(), metric.lower()) if isinstance(metric, str) else None
+    return full_name(metric) if isinstance(metric, str) else None
 
 
-def check_amount(value: Any, name: str) -> float:
+def check_threshold(value: Any, name: str) -> float:
     """One number from 0 to infinity."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r:.60}")

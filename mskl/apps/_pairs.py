@@ -1,18 +1,20 @@
 """The closest pair (Appendix A.1): index the smaller set and search from the other, all under one shrinking bound."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ..index import MetricSkipList
+from ..metrics import resolve
+from ..metrics.encoded import Encoded
 from ..metrics.points import Points
-from ._job import Job, metric_name
-from ._kernels.tables import Closest, not_a_metric
+from ._job import Job
+from ._kernels.tables import WITH_TIES, Closest, not_a_metric
 
 Pair = tuple[float, int, int]  # the distance first, so that the least tuple is the answer
 
-# These take something from the data that they are fitted on, so the two sets cannot change sides.
-FITTED_ON_FIRST = ("mahalanobis", "precomputed", "seuclidean")
 TRIAL = 64  # queries that show what a walk costs
 BALL_CALLS = 20  # a point, to set up nested balls; a search of them takes about ten times as many
 
@@ -44,41 +46,43 @@ def closest_pair(a: Any, b: Any = None, metric: Any = None, *, return_counts: bo
         job = Job(a, metric, options)
         distance, first, second = _within_one(job)
     else:
-        swapped = _indexes_second(a, b, metric, options)
-        try:
-            job = Job(b if swapped else a, metric, options)
-            queries = job.index._metric.encode(a if swapped else b)
-        except ValueError as error:
-            if type(error) is ValueError and str(error).startswith(("data ", "queries ")):
-                side, _, rest = str(error).partition(" ")
-                raise ValueError(f"{'b' if (side == 'data') == swapped else 'a'} {rest}") from None
-            raise
+        job, queries, swapped = _index_one_side(a, b, metric, options)
         if not len(job.index) or not len(queries):
             raise ValueError("a closest pair needs a point in each set, but one set is empty")
         distance, first, second = _between(job, queries, swapped)
     return (first, second, distance, job.counts()) if return_counts else (first, second, distance)
 
 
-def _indexes_second(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> bool:
+def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tuple[Job, Points, bool]:
+    """The job on one set, the other as its queries, and whether the indexed one is `b`."""
     if isinstance(a, MetricSkipList) and isinstance(b, MetricSkipList):
         raise TypeError("only one of a and b can be an index: pass the other's data")
-    if isinstance(a, MetricSkipList) or isinstance(b, MetricSkipList):
-        return isinstance(b, MetricSkipList)
-    if options.get("order") is not None or metric_name(metric) in FITTED_ON_FIRST:
-        return False
-    return max(TRIAL, _length(b)) < _length(a) and (_is_flat(a) or not _is_flat(b))
+    if (swapped := isinstance(b, MetricSkipList)) or isinstance(a, MetricSkipList):
+        job = Job(b if swapped else a, metric, options)
+        with _called("a" if swapped else "b"):
+            return job, job.index._metric.encode(a if swapped else b), swapped
+    fitted = resolve("euclidean" if metric is None else metric, options.pop("metric_params", None))
+    with _called("a"):
+        firsts = fitted.fit(a)
+    with _called("b"):
+        seconds = fitted.encode(b)
+    # A precomputed matrix holds no distances within `b`.
+    can_swap = options.get("order") is None and fitted.name != "precomputed"
+    swapped = can_swap and max(TRIAL, len(seconds)) < len(firsts)
+    indexed, queries = (seconds, firsts) if swapped else (firsts, seconds)
+    return Job(indexed, Encoded(fitted.name), options), queries, swapped
 
 
-def _length(items: Any) -> int:
-    shape = getattr(items, "shape", None)
-    return shape[0] if shape else len(items) if isinstance(items, list | tuple) else 0
-
-
-def _is_flat(items: Any) -> bool:
-    """Whether these may be the coordinates of one query rather than several items."""
-    if hasattr(items, "ndim"):
-        return items.ndim < 2
-    return not isinstance(items, list | tuple) or not items or np.isscalar(items[0])
+@contextlib.contextmanager
+def _called(name: str) -> Iterator[None]:
+    """Have a metric's complaint about its "data" or its "queries" name the argument instead."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        side, _, rest = str(error).partition(" ")
+        if type(error) in (ValueError, TypeError) and side in ("data", "queries"):
+            raise type(error)(f"{name} {rest}") from None
+        raise
 
 
 def _within_one(job: Job) -> Pair:
@@ -90,7 +94,7 @@ def _within_one(job: Job) -> Pair:
     ranks, bound = np.arange(len(order)), 0.0 if pairs else np.inf
     if job.lists is not None:
         nearest = job.successors(min(bound, job.reaches(1).min()), 1).distances[:, 0]
-        bound = min(bound, nearest.min() * (1 + 1e-14))
+        bound = min(bound, nearest.min() * WITH_TIES)
         ranks = np.flatnonzero(nearest <= bound)
     batch = Closest(job.searcher, None, ranks, order, bound)
     job.run(batch)

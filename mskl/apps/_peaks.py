@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._arguments import check_integer
 from .._core.queries import Count
-from ._job import Job, check_amount
+from ._job import Job, check_threshold
 from ._kernels.balls import Balls
 from ._kernels.sets import Sets
 from ._kernels.sweeps import Lower, Tally
@@ -79,11 +79,11 @@ def density_peaks(
     >>> peaks.labels, peaks.centers
     (array([0, 0, 0, 1, 1]), array([1, 3]))
     """
-    r, min_density = check_amount(r, "r"), check_amount(min_density, "min_density")
+    r, min_density = check_threshold(r, "r"), check_threshold(min_density, "min_density")
     if n_clusters is not None and min_delta is not None:
         raise ValueError("give n_clusters or min_delta, not both")
     n_clusters = None if n_clusters is None else check_integer(n_clusters, "n_clusters", 1)
-    min_delta = r if min_delta is None else check_amount(min_delta, "min_delta")
+    min_delta = r if min_delta is None else check_threshold(min_delta, "min_delta")
     job = Job(data, metric, options)
     density, parent, delta = _decision_graph(job, r) if len(job.index) else (job.tour, job.tour.copy(), np.empty(0))
 

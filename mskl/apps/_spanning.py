@@ -15,7 +15,7 @@ from ._graphs import Edges
 from ._job import Job
 from ._kernels.foreign import Boruvka
 from ._kernels.sets import Sets, linkage
-from ._kernels.tables import Table, not_a_metric
+from ._kernels.tables import WITH_TIES, Table, not_a_metric
 
 NEIGHBORS = 6
 NEIGHBORS_IN_A_SCAN = 32  # more cost a scan next to nothing
@@ -108,7 +108,7 @@ def _between_points(job: Job) -> Edges:
 def _neighbors(job: Job, ranks: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
     """The nearest other points of each place, as places. `ranks` has the rank at each place."""
     k = min(NEIGHBORS_IN_A_SCAN if job.lists is None else NEIGHBORS, len(ranks) - 1)
-    table = Table(job.searcher, None, ranks, job.rows.order, k, job.reaches(k) * (1 + 1e-14))
+    table = Table(job.searcher, None, ranks, job.rows.order, k, job.reaches(k) * WITH_TIES)
     job.run(table)
     for rank in np.flatnonzero(table.nearest[:, -1] < 0)[:1]:
         raise not_a_metric(job.rows.order[rank])

@@ -81,6 +81,21 @@ def test_other_metrics(metric, algorithm):
     assert found == pytest.approx(oracle.least_pair(table[:90, 90:]))
 
 
+@pytest.mark.parametrize("precomputed", [True, False])
+def test_a_scan_of_the_users_distances_needs_no_triangle_inequality(precomputed):
+    table = oracle.table_of("blobs")[:160, :160] ** 4
+    data, metric = (table, "precomputed") if precomputed else (range(160), lambda a, b: table[a, b])
+    index = mskl.MetricSkipList(data, metric, algorithm="scan")
+    assert oracle.edges_of(mskl.minimum_spanning_tree(index)) == sorted(oracle.kruskal(table))
+    assert_array_equal(mskl.density_peaks(index, 0.01).parent, oracle.decision_graph(table, 0.01)[1])
+
+
+@pytest.mark.parametrize("copies", [3, 70])
+def test_the_first_set_decides_how_both_are_read(copies):
+    assert mskl.closest_pair([[0, 0, 1]] * copies, [{2}], "jaccard") == (0, 0, 0)
+    assert mskl.closest_pair(np.full((copies, 2), 0.5), np.ones((2, 2), bool), "hamming") == (0, 0, 1)
+
+
 def test_a_metric_learns_from_the_first_set_whatever_the_sizes():
     a, b = oracle.POINTS["blobs"] * [1, 50], oracle.POINTS["uniform"][:9]
     expected = oracle.least_pair(cdist(a, b, "seuclidean", V=a.var(axis=0, ddof=1)))
@@ -178,6 +193,7 @@ THREE = [[0.0], [1.0], [3.0]]
         (lambda: mskl.closest_pair(THREE, np.empty((0, 1))), ValueError, "empty"),
         (lambda: mskl.closest_pair(THREE, [[0], [math.nan]]), ValueError, "^b row 1"),
         (lambda: mskl.closest_pair(THREE * 30, [[0], [math.nan]]), ValueError, "^b row 1"),
+        (lambda: mskl.closest_pair(THREE * 30, [[0], ["x"]]), TypeError, "^b row 1"),
         (lambda: mskl.closest_pair(*[mskl.MetricSkipList(THREE)] * 2), TypeError, "only one"),
         (lambda: mskl.density_peaks(THREE, 1, n_clusters=4), ValueError, "more than the 3 rows"),
         (lambda: mskl.density_peaks(THREE, 1, n_clusters=1, min_delta=1), ValueError, "not both"),

@@ -8,6 +8,7 @@ only unwanted keys. Points are laid out in preorder, by *place*, so a subtree is
 
 import numpy as np
 
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, uint32_t
 from libc.stdlib cimport free
 
@@ -15,7 +16,7 @@ from ..._core.crews cimport Crews
 from ..._core.lane cimport Found, reserve
 from ..._runtime.heap cimport zeroed
 from ...metrics.points cimport Points, widen
-from .ties cimport precedes, with_ties
+from ...metrics.ties cimport precedes, with_ties
 
 
 cdef struct Slack:
@@ -53,11 +54,16 @@ def preorder(const int64_t[::1] parents):
 
 
 cdef class Balls(Searcher):
-    """`parents` has one root. Run `Measure` before any search. As a `Searcher` it finds only the one nearest point."""
+    """`parents` has one root. Run `Measure` before any search. As a `Searcher` it finds only the one nearest point.
 
-    def __init__(self, Points points, rows, parents):
+    Unless `is_metric`, no triangle inequality is relied on: a search skips subtrees by their keys alone.
+    """
+
+    def __init__(self, Points points, rows, parents, bint is_metric):
         self.ranks, sizes = preorder(parents)
         self.points, self.width = points.take(self.ranks), 1
+        if not is_metric:
+            self.points.absolute_error = INFINITY
         self.handful = 16 if points.cost < 20 else 1
         self.rows_view = self.rows = rows[self.ranks]
         self.nodes = <Node*>zeroed(points.size, sizeof(Node))
@@ -86,7 +92,7 @@ cdef class Balls(Searcher):
 
     cdef int nearest(self, Lane* lane, int32_t low, int32_t high, double bound, Hit* hit, Watch watch) except -1 nogil:
         """Find the nearest point within `bound` whose key is outside low..high. ``lane.found`` serves as the stack."""
-        cdef Found* stack = &lane.found
+        cdef Found* stack = select_root(lane)
         cdef const Node* nodes = self.nodes
         cdef const Node* node
         cdef Slack slack = slack_of(self.points)
@@ -94,8 +100,6 @@ cdef class Balls(Searcher):
         cdef int32_t place, end
         cdef double distance, around
         hit.place = -1
-        stack.size = 0
-        select(stack, 0, 0)
         while True:
             measure(self.points, lane, first, count, watch)
             kept = stack.size
@@ -131,15 +135,13 @@ cdef class Balls(Searcher):
 
         A subtree that lies wholly inside takes no more distance calls, so only the ball's rim costs time.
         """
-        cdef Found* stack = &lane.found
+        cdef Found* stack = select_root(lane)
         cdef const Node* node
         cdef Slack slack = slack_of(self.points)
         cdef Py_ssize_t t, kept, first = 0, count = 1
         cdef int32_t place, end
         cdef double distance, around
         cdef Weight weight = Weight(0, 0)
-        stack.size = 0
-        select(stack, 0, 0)
         while True:
             measure(self.points, lane, first, count, watch)
             kept = stack.size
@@ -206,6 +208,12 @@ cdef inline int select(Found* stack, Py_ssize_t at, int32_t place) except -1 nog
         reserve(stack, at + 1 - stack.size)
     stack.ranks[at] = place
     return 0
+
+
+cdef inline Found* select_root(Lane* lane) except NULL nogil:
+    lane.found.size = 0
+    select(&lane.found, 0, 0)
+    return &lane.found
 
 
 cdef inline int measure(Points points, Lane* lane, Py_ssize_t first, Py_ssize_t count, Watch watch) except -1 nogil:

@@ -11,10 +11,11 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
 from ..._core.lane cimport Lane
-from ...metrics.points cimport Points
+from ...metrics.points cimport Points, widen
+from ...metrics.ties cimport precedes, with_ties
 from .balls cimport Balls, Hit, Node
+from .shared_bound cimport lower_bound, read_bound
 from .sweeps cimport Sweep
-from .ties cimport lower_bound, precedes, read_bound, with_ties
 
 
 cdef class Foreign(Sweep):
@@ -36,7 +37,7 @@ cdef class Foreign(Sweep):
         if self.balls.nodes[node.parent].key == node.key:
             self.lower[place] = max(self.lower[place], beyond(self.queries, inherited, node.up))
         if self.lower[place] <= limit:
-            limit = 1.01 * (limit + node.radius)
+            limit = 1.01 * widen(self.queries, limit + node.radius)
             self.queries.aim(lane.probe, self.queries, place)
             self.balls.nearest(lane, node.key, node.key, limit, &hit, self.watch)
             self.nearest_view[place], self.lower[place] = hit.place, hit.distance if hit.place >= 0 else limit

@@ -6,8 +6,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX
 
 from ...metrics.points cimport widen
+from ...metrics.ties cimport with_ties
 from .balls cimport BLOCK, Hit, Node, Weight
-from .ties cimport with_ties
 
 
 cdef class Sweep(Batch):

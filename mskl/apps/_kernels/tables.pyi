@@ -6,6 +6,8 @@ from ..._core.rows import Rows
 from ..._core.searcher import Searcher
 from ...metrics.points import Points
 
+WITH_TIES: float
+
 class Table(Batch):
     nearest: NDArray[np.int32]
     distances: NDArray[np.float64]

@@ -11,7 +11,10 @@ from ..._core.loops cimport current_loops
 from ..._core.rows cimport Rows
 from ..._core.searcher cimport Searcher
 from ...metrics.points cimport Points
-from .ties cimport lower_bound, precedes, read_bound, with_ties
+from ...metrics.ties cimport precedes, with_ties
+from .shared_bound cimport lower_bound, read_bound
+
+WITH_TIES = with_ties(1)  # the factor that takes in every inner distance that may be reported as equal
 
 
 cdef class Table(Batch):
