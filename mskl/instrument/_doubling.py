@@ -6,8 +6,10 @@ import numpy as np
 from tqdm import tqdm
 
 from .. import paper
+from ..metrics.encoded import Encoded
+from ..metrics.points import Points
 from ..records import Counts
-from ._samples import Samples
+from .expansion import distinct_rows
 from .growth import FEWEST_SIZES
 from .trees import tree_depths
 
@@ -39,11 +41,12 @@ def safe_alpha(expansion: float) -> int:
 
 
 def doubling_sweep(
-    samples: Samples, alpha: int, largest: int | None, seed: int | None, n_jobs: int | None, progress: bool
+    points: Points, alpha: int, largest: int | None, seed: int | None, n_jobs: int | None, progress: bool
 ) -> Counts:
     """A value of each of `COLUMNS` per run. Queries are rows that the run's sample left out."""
-    queries = min(QUERIES, len(samples.distinct) // 8)
-    most = min(largest or math.inf, len(samples.distinct) - queries) if queries else 0
+    distinct, metric = distinct_rows(points), Encoded("sample")
+    queries = min(QUERIES, len(distinct) // 8)
+    most = min(largest or math.inf, len(distinct) - queries) if queries else 0
     n = 16 * alpha
     while n > 2 * alpha and n << FEWEST_SIZES > most:
         n //= 2
@@ -52,12 +55,12 @@ def doubling_sweep(
         while n <= most:
             nanoseconds = 0.0
             for repeat in range(SEEDS):
-                rows, asked = np.split(rng.choice(samples.distinct, n + queries, replace=False), [n])
-                run = paper.build(samples.take(rows), "control_tree", alpha=alpha, n_jobs=n_jobs, **samples.options)
-                calls, counts = run.query(samples.take(asked, rows), return_counts=True)[-1].distance_calls, run.counts
+                rows, asked = np.split(rng.choice(distinct, n + queries, replace=False), [n])
+                run = paper.build(points.take(rows), "control_tree", metric, alpha=alpha, n_jobs=n_jobs)
+                calls, counts = run.query(points.take(asked), return_counts=True)[-1].distance_calls, run.counts
                 costs = counts.distance_calls / n, calls.mean(), tree_depths(run.control).mean(), counts.span
                 runs.append((n, repeat, *costs, run.control_height))
-                nanoseconds += NANOSECONDS_AN_OPERATION * counts.work + samples.points.cost * counts.distance_calls
+                nanoseconds += NANOSECONDS_AN_OPERATION * counts.work + points.cost * counts.distance_calls
                 bar.update()
             if largest is None and nanoseconds > NANOSECONDS_A_SIZE and len(runs) >= FEWEST_SIZES * SEEDS:
                 break

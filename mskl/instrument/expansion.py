@@ -1,6 +1,6 @@
 """The two numbers that bounds for metric indexes depend on: the expansion rate and the aspect ratio (§2).
 
-The expansion rate is exact around each sampled centre, at one pass over the data and one sort a centre. The aspect
+The expansion rate is exact around each sampled center, at one pass over the data and one sort a center. The aspect
 ratio costs a nearest-neighbor search for every point.
 """
 
@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from .._arguments import check_integer, check_order
 from ..index import MetricSkipList
 from ..metrics import resolve
+from ..metrics.encoded import Encoded
 from ..metrics.points import Points
-from ._samples import Samples
 
 FARTHEST_HOPS = 4
 
@@ -30,14 +30,14 @@ class Expansion:
     rho : int
         Balls of fewer points were left out.
     c : float
-        The paper's expansion rate: the largest ``|B(p, 2r)| / |B(p, r)|`` over the sampled centres and every radius.
-        It is exact if every point was a centre, and otherwise too low, if anything. One outlier can make it huge.
+        The paper's expansion rate: the largest ``|B(p, 2r)| / |B(p, r)|`` over the sampled centers and every radius.
+        It is exact if every point was a center, and otherwise too low, if anything. One outlier can make it huge.
     typical : float
-        The same ratio for the median centre, at the ball size where that is largest. About ``2 ** dimension``.
+        The same ratio for the median center, at the ball size where that is largest. About ``2 ** dimension``.
     sizes : ndarray
         Ball sizes: ρ, 2ρ, 4ρ and so on.
-    ratios : ndarray of shape (centres, len(sizes))
-        The ratio for each centre's smallest ball of at least each size.
+    ratios : ndarray of shape (centers, len(sizes))
+        The ratio for each center's smallest ball of at least each size.
     """
 
     rho: int
@@ -67,7 +67,7 @@ def expansion_rate(
     rho : int, optional
         By default 2 log₂ n, rounded up; the paper assumes O(log n).
     samples : int
-        How many points serve as centres.
+        How many points serve as centers.
     seed : int or None
         Chooses them.
 
@@ -86,11 +86,11 @@ def expansion_rate(
     if n == 0:
         raise ValueError("the data has no points, and so no expansion rate")
     rho = max(1, math.ceil(2 * math.log2(n))) if rho is None else check_integer(rho, "rho", 1)
-    centres = check_order(None, n, seed)[: check_integer(samples, "samples", 1)]
+    centers = check_order(None, n, seed)[: check_integer(samples, "samples", 1)]
     sizes = min(rho, n) << np.arange(max(1, (n // rho).bit_length()))
-    worst, ratios = 1.0, np.empty((len(centres), len(sizes)))
-    for centre, ratio in zip(centres, ratios, strict=True):
-        distances = np.sort(points.inner_distances(points, centre))
+    worst, ratios = 1.0, np.empty((len(centers), len(sizes)))
+    for center, ratio in zip(centers, ratios, strict=True):
+        distances = np.sort(points.inner_distances(points, center))
         radii = distances[sizes - 1]
         ratio[:] = np.searchsorted(distances, 2 * radii, "right") / np.searchsorted(distances, radii, "right")
         # A ball of k points doubles most just before its radius reaches the next point.
@@ -105,7 +105,7 @@ def aspect_ratio(
     """Estimate the largest distance divided by the smallest one above zero.
 
     The smallest is exact. The largest is found by hopping to the farthest point a few times, which reaches at least
-    half of it in any metric.
+    half of it in any metric, and a quarter under the cosine distance.
 
     Parameters
     ----------
@@ -117,11 +117,12 @@ def aspect_ratio(
     >>> aspect_ratio([[0.0], [0.5], [0.5], [8.0]])
     16.0
     """
-    samples = Samples(data, metric, metric_params)
-    if not len(samples.points) or (largest := diameter(samples.points)) == 0:
+    fitted = resolve(metric, metric_params)
+    points = fitted.fit(data)
+    if not len(points) or (largest := diameter(points)) == 0:
         raise ValueError("an aspect ratio needs two points that differ")
-    distinct = samples.take(samples.distinct)
-    index = MetricSkipList(distinct, n_jobs=n_jobs, **samples.options)
+    distinct = points.take(distinct_rows(points))
+    index = MetricSkipList(distinct, Encoded(fitted.name), n_jobs=n_jobs)
     k = 2
     # Items can differ and still be at distance zero, such as parallel vectors under the cosine.
     while not (distances := index.query(distinct, k=k)[0])[:, -1].all() and k < len(index):
@@ -129,8 +130,13 @@ def aspect_ratio(
     return largest / float(distances[distances > 0].min())
 
 
+def distinct_rows(points: Points) -> NDArray[np.int64]:
+    """The lowest row of each set of identical ones."""
+    return np.flatnonzero(points.first_copies() == np.arange(len(points)))
+
+
 def diameter(points: Points) -> float:
-    """At least half of the largest distance, as reported, and usually all of it."""
+    """A lower bound on the largest distance, as reported, that is usually exact."""
     row, largest = 0, 0.0
     for _ in range(FARTHEST_HOPS):
         distances = points.inner_distances(points, row)

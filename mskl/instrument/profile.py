@@ -6,7 +6,7 @@ over samples of doubling size.
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,10 +17,11 @@ from .._arguments import check_integer, check_order
 from .._runtime.memory import format_bytes
 from .._runtime.threads import thread_count
 from ..index import MetricSkipList
+from ..metrics import resolve
+from ..metrics.encoded import Encoded
 from ..metrics.points import Points
 from ..records import Counts
 from ._doubling import BOUNDS, doubling_sweep, safe_alpha
-from ._samples import Samples
 from .expansion import Expansion, diameter, expansion_rate
 from .growth import FEWEST_SIZES, GrowthFit, fit_growth
 from .plots import label_axes, panels, plot_band, plot_expansion, plot_growth, typeset
@@ -167,25 +168,34 @@ def profile_data(
     (8, 100)
     """
     sweep_size = None if sweep_size is None else check_integer(sweep_size, "sweep_size", 1)
-    samples = Samples(data, metric, metric_params)
-    if len(samples.points) < 2:
-        raise ValueError(f"a profile needs at least 2 rows, not {len(samples.points)}")
-    options: dict[str, Any] = {"metric": metric, "metric_params": metric_params, "seed": seed}
+    data = list(data) if isinstance(data, Iterator) else data
+    points = resolve(metric, metric_params).fit(data)
+    if len(points) < 2:
+        raise ValueError(f"a profile needs at least 2 rows, not {len(points)}")
     start = time.perf_counter()
-    index = MetricSkipList(samples.data, alpha=alpha, algorithm=algorithm, n_jobs=n_jobs, progress=progress, **options)
+    index = MetricSkipList(
+        data,
+        metric,
+        metric_params=metric_params,
+        alpha=alpha,
+        seed=seed,
+        algorithm=algorithm,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
     build_seconds = time.perf_counter() - start
-    search, smallest = _search(index, samples, seed)
-    threads = 1 if samples.points.needs_gil else thread_count(n_jobs)
+    search, smallest = _search(index, data, points, seed)
+    threads = 1 if points.needs_gil else thread_count(n_jobs)
 
-    expansion = expansion_rate(samples.data, **options)
+    expansion = expansion_rate(points, Encoded(index.metric), seed=seed)
     suggested = safe_alpha(max(expansion.typical, float(np.quantile(expansion.ratios, 0.9))))
     sweep_alpha = alpha or min(suggested, LARGEST_SWEPT_ALPHA)
-    sweep = doubling_sweep(samples, sweep_alpha, sweep_size, seed, n_jobs, progress)
+    sweep = doubling_sweep(points, sweep_alpha, sweep_size, seed, n_jobs, progress)
     return Profile(
         index,
         Counts(build_seconds=build_seconds, threads=threads, **search),
         expansion,
-        diameter(samples.points) / smallest,
+        diameter(points) / smallest,
         suggested if suggested <= LARGEST_USEFUL_ALPHA else None,
         sweep_alpha,
         sweep,
@@ -196,20 +206,29 @@ def profile_data(
     )
 
 
-def _search(index: MetricSkipList, samples: Samples, seed: int | None) -> tuple[dict[str, Any], float]:
+def _search(index: MetricSkipList, data: Any, points: Points, seed: int | None) -> tuple[dict[str, Any], float]:
     """The figures of the neighbor search, and the smallest distance above 0 that it saw."""
     n, k = len(index), min(NEIGHBORS, len(index) - 1)
-    everything = np.arange(n)
-    asked = everything if index.alpha else check_order(None, n, seed)[:SCANNED_QUERIES]
-    queries = samples.take(asked, everything)
+    asked = np.arange(n) if index.alpha else check_order(None, n, seed)[:SCANNED_QUERIES]
+    queries = _items_at(data, asked, index.metric)
     start = time.perf_counter()
     distances, rows, counts = index.query(queries, k + 1, return_counts=True)  # one more, for the row itself
     figures: dict[str, Any] = {"query_seconds": time.perf_counter() - start, "queries": len(asked), "k": k}
     checked = check_order(None, len(asked), seed)[:CHECKED]
     for place in checked:
-        _check_answer(samples.points, int(asked[place]), rows[place])
+        _check_answer(points, int(asked[place]), rows[place])
     figures |= {"distance_calls": float(counts.distance_calls.mean()), "checked": len(checked)}
     return figures, float(distances[distances > 0].min()) if distances.any() else math.nan
+
+
+def _items_at(data: Any, rows: NDArray[np.int64], metric: str) -> Any:
+    """Some rows of the user's data, as queries."""
+    if hasattr(data, "tocsr"):
+        return rows if metric == "graph" else data.tocsr()[rows]  # the nodes of an adjacency matrix are its row numbers
+    if hasattr(data, "__array__"):
+        return np.asarray(data)[rows]
+    items = list(data)
+    return [items[row] for row in rows]
 
 
 def _check_answer(points: Points, row: int, found: NDArray[np.int64]) -> None:

@@ -31,7 +31,7 @@ def _parents(control: ArrayLike, first: int) -> NDArray[np.int64]:
     return parents
 
 
-def tree_depths(control: ArrayLike, first: int = 0) -> NDArray[np.int64]:
+def tree_depths(control: ArrayLike, *, first: int = 0) -> NDArray[np.int64]:
     """The number of edges from each point to its root.
 
     Parameters
@@ -54,7 +54,7 @@ def tree_depths(control: ArrayLike, first: int = 0) -> NDArray[np.int64]:
     return depths
 
 
-def tree_height(control: ArrayLike, first: int = 0) -> int:
+def tree_height(control: ArrayLike, *, first: int = 0) -> int:
     """The most edges on a path of the control tree; 0 if it is empty. Parameters are those of `tree_depths`.
 
     Examples
@@ -62,10 +62,10 @@ def tree_height(control: ArrayLike, first: int = 0) -> int:
     >>> tree_height([11, 13, 13, 13], first=10)
     2
     """
-    return int(tree_depths(control, first).max(initial=0))
+    return int(tree_depths(control, first=first).max(initial=0))
 
 
-def control_graph(control: ArrayLike, rows: ArrayLike, first: int = 0) -> Any:
+def control_graph(control: ArrayLike, rows: ArrayLike, *, first: int = 0) -> Any:
     """The control tree as a graph that ``networkx.write_graphml`` accepts.
 
     Parameters
@@ -86,7 +86,7 @@ def control_graph(control: ArrayLike, rows: ArrayLike, first: int = 0) -> Any:
     >>> list(tree.edges), tree.nodes[0]
     ([(0, 2), (1, 2)], {'rank': 0, 'row': 1, 'depth': 1})
     """
-    depths = tree_depths(control, first).tolist()
+    depths = tree_depths(control, first=first).tolist()
     rows = np.asarray(rows, dtype=np.int64)
     if rows.shape != (len(depths),):
         raise ValueError(f"rows must hold one row for each of the {len(depths)} points, but it has shape {rows.shape}")

@@ -29,7 +29,7 @@ def _frozen(array: Integers) -> Integers:
 
 
 class Structure:
-    """The half of `Run` that needs no distance."""
+    """The half of `Run` that makes no distance call."""
 
     def __init__(
         self, points: Points, order: Integers, lists: FingerLists, builder: Builder, span: int, depth: int
@@ -108,7 +108,7 @@ class Structure:
             raise ValueError(f"merge must be below {len(self._merges)}, the number of merges, not {merge}")
         merges = self.merge_counts
         first, middle = int(merges.first[merge]), int(merges.middle[merge])
-        return control_graph(self._history[merges.level[merge], first:middle], self.order[first:middle], first)
+        return control_graph(self._history[merges.level[merge], first:middle], self.order[first:middle], first=first)
 
     @cached_property
     def _forest(self) -> tuple[Integers, NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:

@@ -10,9 +10,9 @@ def test_depths_agree_with_networkx_and_survive_graphml(first, tmp_path):
     rng = np.random.default_rng(0)
     control = first + np.minimum(np.arange(300) + rng.integers(0, 12, 300), 299).astype(np.uint32)
     rows = rng.permutation(300)
-    graph = control_graph(control, rows, first)
-    assert tree_height(control, first) == nx.dag_longest_path_length(graph) > 4
-    assert tree_depths(control, first).tolist() == [len(nx.descendants(graph, rank)) for rank in graph]
+    graph = control_graph(control, rows, first=first)
+    assert tree_height(control, first=first) == nx.dag_longest_path_length(graph) > 4
+    assert tree_depths(control, first=first).tolist() == [len(nx.descendants(graph, rank)) for rank in graph]
     nx.write_graphml(graph, tmp_path / "tree.graphml")
     again = nx.read_graphml(tmp_path / "tree.graphml", node_type=int)
     assert dict(again.nodes(data=True)) == dict(graph.nodes(data=True))
