@@ -8,3 +8,7 @@ from ._run import Run
 from ._sampling_walk import sampling_walk
 
 __all__ = ["ALGORITHMS", "Run", "build", "sampling_walk"]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -58,7 +58,7 @@ def build(
     alpha : int
         The size of a complete finger list. Results are exact for every α ≥ 1; the paper's bounds ask for 16c³.
     seed : int or None
-        Fixes the shuffle, which is the one that `mskl.MetricSkipList` makes.
+        Fixes the shuffle, which is the one that `mskl.MetricSkipList` makes if no two rows are identical.
     order : array of int, optional
         ``order[rank] = row``, in place of the shuffle.
     ways : int

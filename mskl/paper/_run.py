@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import check_k, check_radii, check_rank
+from .._arguments import MOST_POINTS, check_k, check_radii, check_rank
 from .._core.queries import split
 from .._runtime.memory import available_bytes, require_memory
 from .._runtime.threads import thread_count
@@ -97,14 +97,14 @@ class Run(Structure):
         >>> build([[0], [4], [6]], "sequential", alpha=1).query([[5]], k=2)
         (array([[1., 1.]]), array([[1, 2]]))
         """
-        k = check_k(k, len(self))
         targets = self._metric.encode(queries)
+        k = check_k(k, len(self) if len(targets) else MOST_POINTS)
         require_memory(len(targets) * k * BYTES_PER_NEIGHBOR, "the answer", "use fewer queries or a smaller k")
         with Nearest(*self._batch(targets, search)) as walks:
             inner, rows = walks.search(k)
-        ascending = np.lexsort((rows, inner))
-        distances = self._points.to_reported(np.take_along_axis(inner, ascending, axis=1))
-        answer = distances, np.take_along_axis(rows, ascending, axis=1)
+        distances = self._points.to_reported(inner)
+        ascending = np.lexsort((rows, distances))
+        answer = np.take_along_axis(distances, ascending, axis=1), np.take_along_axis(rows, ascending, axis=1)
         return (*answer, _query_counts(walks.item_tallies())) if return_counts else answer
 
     def query_radius(
@@ -147,12 +147,12 @@ class Run(Structure):
                 answer = [walks.count(radii)]
             else:
                 hits = walks.search(radii, int(min(available_bytes() / BYTES_PER_NEIGHBOR, 2**62)))
-                keys = ["row", "distance", "query"] if sort_results else ["row", "query"]
-                hits = hits[np.lexsort([hits[key] for key in keys])]
-                starts = np.searchsorted(hits["query"], np.arange(len(targets) + 1))
-                answer = [split(hits["row"].copy(), starts)]
+                asked, rows, distances = hits["query"], hits["row"], self._points.to_reported(hits["distance"])
+                order = np.lexsort((rows, distances, asked) if sort_results else (rows, asked))
+                starts = np.searchsorted(asked[order], np.arange(len(targets) + 1))
+                answer = [split(rows[order], starts)]
                 if return_distance:
-                    answer.append(split(self._points.to_reported(hits["distance"]), starts))
+                    answer.append(split(distances[order], starts))
         if return_counts:
             answer.append(_query_counts(walks.item_tallies()))
         return tuple(answer) if len(answer) > 1 else answer[0]

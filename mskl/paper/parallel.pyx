@@ -82,6 +82,8 @@ cdef class Parallel(ControlTree):
             if step.position >= focus.complete:
                 return 0
             slot = self.first_unseen(tally, scope, step)
+            if slot == self.lists.alpha:  # only if the metric has changed its mind about a distance
+                return 0
             choose_next(self.points, self.lists, worker, step, slot, max(step.bound, step.distance))
             pointer = follow_pointer(self.lists, step, tally)
             if step.evicts:

@@ -4,7 +4,8 @@ One walk serves all. Its bound is the distance of the k-th best point so far, or
 never above the focus point's distance, which leaves the printed r = 2 d(cur, q). With pointers the expected work is
 O(k log n), or O(k′ + log n) for k′ points in range; binary search costs a factor log log n more.
 
-A point exactly at the bound is a candidate too, since the ball is closed and ties go to the lower row.
+A point exactly at the bound is a candidate too, since the ball is closed and ties go to the lower row. Ties are between
+reported distances, and several inner distances can be reported as one.
 """
 
 import numpy as np
@@ -13,6 +14,7 @@ from libc.math cimport INFINITY, nextafter
 from libc.stdint cimport int64_t, uint32_t
 
 from ..metrics.points cimport Points, widen
+from ..metrics.ties cimport precedes, with_ties
 from .karger_ruhl cimport walk
 from .lists cimport NOBODY, FingerLists, Point, last_distances
 from .tasks cimport Log, Scope, Tally, Task, Tasks, Worker, append, fetch_and_add_64, measure, new_scope
@@ -58,6 +60,7 @@ cdef class Queries(Tasks):
         cdef Tally* tally = &worker.tally
         cdef uint32_t rank, k = 0
         cdef const Point* focus
+        cdef double reach
         cdef Step step
         self.points.aim(worker.probe, self.queries, query)
         for rank in range(self.opening):
@@ -66,13 +69,14 @@ cdef class Queries(Tasks):
         while step.next != NOBODY:
             tally.steps += 1
             step.focus, step.distance, step.bound = step.next, step.next_distance, self.bound(query)
-            step.radius = step.distance + max(step.bound, step.distance)
+            reach = step.bound if self.points.reports_inner else with_ties(step.bound)
+            step.radius = step.distance + max(reach, step.distance)
             focus = &self.lists.of[step.focus]
             if self.use_pointers:
                 step.position = align_focus(focus, k, widen(self.points, step.radius), tally)
             else:
                 step.position = binary_search(focus, widen(self.points, step.radius), tally)
-            choose_next(self.points, self.lists, worker, &step, 0, max(nextafter(step.bound, INFINITY), step.distance))
+            choose_next(self.points, self.lists, worker, &step, 0, max(nextafter(reach, INFINITY), step.distance))
             if step.next != NOBODY:
                 step.evicts = self.keep(worker, query, step.next, step.next_distance)
                 if self.use_pointers:
@@ -108,12 +112,12 @@ cdef class Nearest(Queries):
         cdef double* distances = &self.distances[query, 0]
         cdef int64_t* found = &self.found[query, 0]
         cdef size_t at = 0, child = 1
-        if distance > distances[0] or not before(distance, self.rows[rank], distances[0], found[0]):
+        if not precedes(self.points, distance, self.rows[rank], distances[0], found[0]):
             return False
         while child < self.opening:
             if child + 1 < self.opening:
-                child += before(distances[child], found[child], distances[child + 1], found[child + 1])
-            if not before(distance, self.rows[rank], distances[child], found[child]):
+                child += precedes(self.points, distances[child], found[child], distances[child + 1], found[child + 1])
+            if not precedes(self.points, distance, self.rows[rank], distances[child], found[child]):
                 break
             distances[at], found[at] = distances[child], found[child]
             worker.tally.entries_copied += 1
@@ -121,10 +125,6 @@ cdef class Nearest(Queries):
         distances[at], found[at] = distance, self.rows[rank]
         worker.tally.entries_copied += 1
         return True
-
-
-cdef inline bint before(double distance, int64_t row, double other_distance, int64_t other_row) noexcept nogil:
-    return distance < other_distance or (distance == other_distance and row < other_row)
 
 
 cdef class Within(Queries):

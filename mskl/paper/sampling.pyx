@@ -10,7 +10,11 @@ import numpy as np
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ..metrics.points cimport Points, widen
+from ..metrics.ties cimport precedes
 from .tasks cimport Scope, Task, Tasks, Worker, measure, new_scope
+
+cdef enum:
+    DRAWS_BETWEEN_POLLS = 65536
 
 
 cdef class SamplingWalks(Tasks):
@@ -44,25 +48,29 @@ cdef class SamplingWalks(Tasks):
         cdef double* to_query = &self.to_query[worker.number, 0]
         cdef uint32_t* ball = &self.ball[worker.number, 0]
         cdef uint64_t state = self.seeds[query]
-        cdef uint32_t row, size, nearest = 0, n = self.points.size, p = below(&state, n)
-        cdef int64_t _draw
+        cdef uint32_t row, size, nearest = 0, lowest = 0, n = self.points.size, p = below(&state, n)
+        cdef int64_t draw
         self.points.aim(worker.probe, self.queries, query)
         self.points.distances_from(worker.probe, 0, n, to_query)
         worker.tally.distance_calls += n
         for row in range(n):
             if to_query[row] < to_query[nearest]:
                 nearest = row
+            if precedes(self.points, to_query[row], row, to_query[lowest], lowest):
+                lowest = row  # of those reported as the nearest
         while worker.tally.steps < self.max_rounds and not self.arrived[query]:
             worker.tally.steps += 1
             size = self.find_ball(worker, p, to_query, ball)
             p = ball[below(&state, size)]
-            for _draw in range(1, self.sample_size):
+            for draw in range(1, self.sample_size):
                 row = ball[below(&state, size)]
                 if to_query[row] < to_query[p]:
                     p = row
+                if draw % DRAWS_BETWEEN_POLLS == 0:
+                    self.watch.poll(0)
             self.arrived[query] = to_query[p] == to_query[nearest]
             self.watch.poll(0)
-        self.distances[query], self.rows[query] = to_query[p], nearest if self.arrived[query] else p
+        self.distances[query], self.rows[query] = to_query[p], lowest if self.arrived[query] else p
         return 0
 
     cdef int64_t find_ball(self, Worker* worker, uint32_t p, const double* to_query, uint32_t* ball) except -1 nogil:

@@ -47,8 +47,12 @@ cdef class Tasks:
             self.workers[t].number = t
 
     def __enter__(self):
-        for t in range(self.threads):
-            self.workers[t].probe = self.points.open_probe()
+        try:
+            for t in range(self.threads):
+                self.workers[t].probe = self.points.open_probe()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *exception):

@@ -59,6 +59,13 @@ def test_a_metrics_exception_comes_through(algorithm):
         build(range(100), algorithm, metric, alpha=2)
 
 
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_function_that_never_gives_the_same_distance_twice_does_no_harm(algorithm):
+    rng = np.random.default_rng(0)
+    run = build(rng.random(200).tolist(), algorithm, lambda a, b: abs(a - b) * (1 + rng.random()), alpha=2)
+    assert len(set(run.query([0.5], 3)[1][0])) == 3
+
+
 def limit_memory(monkeypatch, size):
     for module in (memory, _room, _run):
         monkeypatch.setattr(module, "available_bytes", lambda: size)

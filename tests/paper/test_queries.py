@@ -43,11 +43,22 @@ def test_distances_and_radii_are_in_the_metrics_own_unit():
     assert run.query_radius([[60, 0]], 100)[0].tolist() == [0, 2]
 
 
+def test_ties_are_between_reported_distances():
+    places = np.random.default_rng(0).integers(-6, 7, (150, 2)) * [15, 30]
+    run = build(places, "sequential", "great_circle", alpha=3)
+    table = np.stack(run.query_radius(places, np.inf, return_distance=True)[1])
+    ascending = np.argsort(table, kind="stable")
+    for k in (2, 5, 9, 40):
+        assert run.query(places, k)[1].tolist() == ascending[:, :k].tolist()
+    assert np.stack(run.query_radius(places, np.inf, sort_results=True)).tolist() == ascending.tolist()
+
+
 def test_nothing_to_do():
     run = build(np.ones((5, 3)), "parallel")
     assert [each.shape for each in run.query(np.empty((0, 3)), 2)] == [(0, 2), (0, 2)]
     assert run.query_radius(np.empty((0, 3)), 1).shape == (0,)
     empty = build(np.empty((0, 3)), "parallel")
+    assert empty.query(np.empty((0, 3)))[1].shape == (0, 1)
     assert [each.tolist() for each in empty.query_radius(np.ones((2, 3)), 1)] == [[], []]
     assert (empty.advance_height, empty.control_height, len(empty.advance_forest())) == (0, 0, 0)
     assert len(empty.point_counts.to_frame()) == len(empty.merge_counts.to_frame()) == 0
