@@ -74,6 +74,7 @@ def make_parser() -> Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line on `argv` (by default the process's arguments) and return the exit status."""
+    _stand_in_for_closed_streams()
     try:
         args = make_parser().parse_args(argv)
         args.run(args)
@@ -94,6 +95,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"error: {as_options(str(error)) or 'out of memory'}")
         return 1
     return 0
+
+
+def _stand_in_for_closed_streams() -> None:
+    """Python has None for them, and would print the notes among the results. Results must not vanish unreported."""
+    for name, access, mode in (("stdin", os.O_RDONLY, "r"), ("stdout", os.O_RDONLY, "w"), ("stderr", os.O_WRONLY, "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode))
 
 
 def _discard_output() -> None:

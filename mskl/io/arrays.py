@@ -40,6 +40,7 @@ def read_parquet(stream: BinaryIO, request: Request) -> Table:
     parquet, types = require("pyarrow.parquet", "parquet"), require("pyarrow", "parquet").types
     with damage_reported(request, "it is not a whole Parquet file"):
         content = parquet.ParquetFile(stream).read(use_threads=False)
+        index_columns = (content.schema.pandas_metadata or {}).get("index_columns", [])
 
     def numeric(array: Any) -> bool:
         return not array.null_count and any(
@@ -69,6 +70,7 @@ def read_parquet(stream: BinaryIO, request: Request) -> Table:
 
     head = _head([column[:HEAD_ROWS].to_pylist() for column in content.columns])
     table = Table([name.strip() for name in content.column_names], content.num_columns, head, blocks, "row")
+    table.index_columns = [name.strip() for name in index_columns if isinstance(name, str)]
     return table
 
 

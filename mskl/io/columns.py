@@ -117,7 +117,7 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
     numeric = [position for position in free if _is_numeric(table, position, request.kind == "places")]
     if request.kind in ("numbers", "places"):
         if not numeric:
-            raise request.error(_no_numbers(table, free))
+            raise request.error(_no_numbers(table, free, request.kind == "places"))
         return numeric
     if request.kind == "symbols":
         return free
@@ -125,7 +125,9 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
         return numeric
     texts = [position for position in free if position not in numeric] or free
     if len(texts) != 1:
-        raise request.error(f"give the one to compare with {option}: it has {listing([*map(table.column, free)])}")
+        lines = f" (or {request.prefix}delimiter tab for whole lines)" if table.delimiter == "," else ""
+        has = listing([*map(table.column, free)])
+        raise request.error(f"give the one to compare with {option}{lines}: it has {has}")
     return texts
 
 
@@ -137,16 +139,20 @@ def _is_numeric(table: Table, position: int, angles: bool) -> bool:
     return not cells or any(is_number(cell, angles) for cell in cells)
 
 
-def _no_numbers(table: Table, free: list[int]) -> str:
+def _no_numbers(table: Table, free: list[int], places: bool) -> str:
     if not free or not table.head:
         return "it has no column of numbers besides the ids"
     example = f"column {table.column(free[-1])} has {shorten(table.head[0][free[-1]])!r}"
+    if places:
+        return f"it has no column of numbers ({example}): the latitude and the longitude each need their own"
     return f"it has no column of numbers ({example}): for text give --metric levenshtein, hamming or jaccard"
 
 
 def _numbers_the_rows(table: Table, position: int) -> bool:
     if not table.names:
         return False
+    if table.names[position] in table.index_columns:
+        return True
     name = fold(table.names[position])
     return name in ROW_NUMBERS or (position == 0 and not name and all(row[0].isdigit() for row in table.head))
 

@@ -177,4 +177,8 @@ class Top:
                 f"give {prefix}header or {prefix}no-header",
                 f"{self.unit} {line}",
             )
+        elif cells[1:] and cells == counting:
+            self.request.note(
+                f"{self.unit} {line} is read as data: if pandas numbered the columns, give {prefix}header"
+            )
         return False

@@ -26,6 +26,7 @@ from .sources import Source, open_source
 from .tables import Dataset, Request, Table, fold, shorten
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
+MARKUP_SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".xml", ".html", ".gpx", ".kml")
 ONLY_FOR = {
     "sheet": ["excel"],
     "delimiter": ["text"],
@@ -84,6 +85,9 @@ def _check_options_apply(found: str, request: Request) -> None:
 
 
 def _from_text(text: Text, suffix: str, request: Request) -> Dataset:
+    is_markup = suffix in MARKUP_SUFFIXES and text.open().read(100).lstrip().startswith(("{", "[", "<"))
+    if is_markup and request.kind != "strings":
+        raise request.error(f"{suffix} files are not read: save the table as CSV")
     dataset = _from_lines(text, request) if _is_a_list(text, suffix, request) else None
     dataset = dataset or _from_table(read_delimited(text, request), request)
     items = [] if isinstance(dataset.items, np.ndarray) and dataset.items.dtype.kind != "O" else dataset.items

@@ -65,6 +65,7 @@ class Table:
     blocks: Callable[[list[int]], Iterator[Block]]
     unit: str = "line"
     delimiter: str | None = None
+    index_columns: Sequence[str] = ()  # the names of those that the file itself marks as the rows' labels
 
     def column(self, position: int) -> str:
         name = self.names[position] if self.names else ""

@@ -219,6 +219,15 @@ def test_a_column_of_classes_is_not_used_silently(run):
     assert "column 3 (Label) counts as a coordinate" in run.errors
 
 
+def test_closed_streams(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    monkeypatch.setattr(sys, "stderr", None)
+    assert (main(["knn", "-"]), main(["knn", "towns.csv"])) == (1, 0)
+    assert capsys.readouterr().out.startswith("query,")
+    sys.stdin.close()
+    sys.stderr.close()
+
+
 def test_a_file_cannot_steer_the_terminal(run):
     run("knn - --columns y", 'x,"a\n\x1b[2J"\n1,2\n', status=1)
     assert run.errors.endswith("a\\n\\x1b[2J\n")

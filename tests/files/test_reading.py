@@ -328,3 +328,21 @@ def test_damaged_text_is_read_or_refused(read):
         else:
             assert dataset.ids is None or len(dataset.ids) == len(dataset.items), content
     assert 50 < refused < 225
+
+
+def test_what_pandas_adds_is_not_taken_for_points_silently(read, notes):
+    frame = pd.DataFrame({"x": [1.5, 2.5]}, index=pd.Index([70, 10], name="key"))
+    assert read(written(frame.to_parquet)).items.tolist() == [[1.5], [2.5]]
+    assert "not using column 2 (key)" in notes.pop()
+    assert len(read("0,1\n4,7\n2,2\n").items) == 3
+    assert "give --header" in notes.pop()
+
+
+def test_advice_fits_the_file(read):
+    with pytest.raises(ValueError, match="json files are not read"):
+        read('[{"x": 1, "y": 2}]', name="data.json")
+    with pytest.raises(ValueError, match="each need their own"):
+        read("name,geometry\na,POINT (2 48)\n", "places")
+    with pytest.raises(ValueError, match="--delimiter tab for whole lines"):
+        read("a, b\nc, d\n", "strings")
+    assert read("a, b\nc, d\n", "strings", delimiter="\t").items == ["a, b", "c, d"]
