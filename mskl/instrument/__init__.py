@@ -1,10 +1,10 @@
 """Tools to look inside a metric skip list. Graphs, tables and drawings need the ``instrument`` extra."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+import importlib as _importlib
+import typing as _typing
 
 # Imported on first use: the index and `mskl.paper` need the trees and the traces, and the profile needs them in turn.
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     from .drawings import draw_advance_tree, draw_control_tree, draw_finger_lists, draw_walk
     from .expansion import Expansion, aspect_ratio, expansion_rate
     from .growth import GrowthFit, fit_growth
@@ -37,9 +37,9 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> _typing.Any:
     for module in _MODULES if name in __all__ else ():
-        if hasattr(home := importlib.import_module(f".{module}", __name__), name):
+        if hasattr(home := _importlib.import_module(f".{module}", __name__), name):
             return getattr(home, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

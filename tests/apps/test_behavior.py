@@ -90,6 +90,14 @@ def test_a_scan_of_the_users_distances_needs_no_triangle_inequality(precomputed)
     assert_array_equal(mskl.density_peaks(index, 0.01).parent, oracle.decision_graph(table, 0.01)[1])
 
 
+def test_a_function_that_rounds_differently_after_the_build_does_no_harm():
+    scale = 1 - 1e-9
+    index = mskl.MetricSkipList(range(60), lambda a, b: abs(a - b) * scale, alpha=1)
+    scale = 1 + 1e-9
+    assert not mskl.dbscan(index, 1.5, 2).any()
+    assert mskl.density_peaks(index, 1.5).density.tolist() == [2, *[3] * 58, 2]
+
+
 @pytest.mark.parametrize("copies", [3, 70])
 def test_the_first_set_decides_how_both_are_read(copies):
     assert mskl.closest_pair([[0, 0, 1]] * copies, [{2}], "jaccard") == (0, 0, 0)

@@ -62,8 +62,8 @@ cdef class Successors(Searcher):
         cdef const int64_t* entries = first_entry(self.lists, lane.item)
         cdef Py_ssize_t t, count = 0, size = end_of_entries(self.lists, lane.item) - entries
         cdef int64_t entry
-        lane.found.bound = min(lane.found.bound, reach(self.lists, lane.item, 1))
-        cdef int64_t within = key_of(lane.found.bound)
+        # The reach only selects. Callers count on an answer, even from a function that now gives a larger distance.
+        cdef int64_t within = key_of(min(lane.found.bound, reach(self.lists, lane.item, 1)))
         reserve(&lane.found, size + 1)
         cdef uint32_t* ranks = lane.found.ranks
         for t in range(size):
