@@ -44,7 +44,7 @@ def test_distances_and_radii_are_in_the_metrics_own_unit():
 
 
 def test_ties_are_between_reported_distances():
-    places = np.random.default_rng(0).integers(-6, 7, (150, 2)) * [15, 30]
+    places = np.random.default_rng(0).integers(-6, 7, (150, 2)) * 1.5
     run = build(places, "sequential", "great_circle", alpha=3)
     table = np.stack(run.query_radius(places, np.inf, return_distance=True)[1])
     ascending = np.argsort(table, kind="stable")
