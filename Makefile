@@ -10,23 +10,19 @@ PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
 TESTING := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: run test test-plain test-checked lint benchmark sanitize test-packaging clean
+.PHONY: compile compile-checked run test test-plain test-checked lint benchmark sanitize test-packaging clean
 
-run: $(VENV)/has-repro
-	$(COMPILE)
+run: $(VENV)/has-repro compile
 	$(BIN)/mskl profile --example places
 	$(BIN)/python -m paper_repro --quick --out out/repro
 
 test: test-plain test-checked
 
-test-plain: $(VENV)/has-test
-	$(COMPILE)
+test-plain: $(VENV)/has-test compile
 	$(TESTING) $(PYTEST)
 
 # The same tests on a build with bounds checks and the kernels' assertions.
-test-checked: $(VENV)/has-test
-	$(call copy_sources,build/checked)
-	cd build/checked && MSKL_CHECKED=1 $(COMPILE)
+test-checked: $(VENV)/has-test compile-checked
 	cd build/checked && $(TESTING) PYTHONPATH="$$PWD" $(PYTEST)
 
 # The kernels and the loader's mutation test under AddressSanitizer and UBSan. Needs GCC.
@@ -45,13 +41,19 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/cython-lint $$(find mskl analysis paper_repro tests -name '*.pyx' -o -name '*.pxd')
 	$(BIN)/mypy
 
-benchmark: $(VENV)/has-bench
-	$(COMPILE)
+benchmark: $(VENV)/has-bench compile
 	$(BIN)/python -m analysis.benchmark $(ARGS)
 
 # A wheel built from the sdist, and an install from git, each in a new environment outside the checkout.
 test-packaging:
 	PYTHON="$(PYTHON)" bash tests/packaging.sh
+
+compile: $(VENV)/has-base
+	$(COMPILE)
+
+compile-checked: $(VENV)/has-base
+	$(call copy_sources,build/checked)
+	cd build/checked && MSKL_CHECKED=1 $(COMPILE)
 
 clean:
 	rm -rf build dist out *.egg-info
@@ -66,6 +68,9 @@ $(VENV)/has-base: pyproject.toml
 $(VENV)/has-%: $(VENV)/has-base
 	MSKL_COMPILE=0 $(BIN)/python -m pip install --quiet --no-compile --no-build-isolation --editable ".[$*]"
 	touch $@
+
+# Under make -j, two pips must not write to the environment at once.
+$(VENV)/has-lint: | $(VENV)/has-test
 
 # tar keeps the files' times, so that the copy compiles only what has changed.
 copy_sources = mkdir -p $(1) && tar -cf - --exclude='*.so' --exclude=__pycache__ \
