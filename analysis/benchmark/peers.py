@@ -39,7 +39,7 @@ def _ckdtree() -> Library:
     from scipy.spatial import cKDTree
 
     return Library(
-        lambda data: cKDTree(data, balanced_tree=False),
+        lambda data: cKDTree(data, leafsize=10, balanced_tree=False),
         within=lambda tree, queries, r: tree.query_ball_point(queries, r, return_sorted=False),
         nbytes=lambda tree: tree.data.nbytes + tree.indices.nbytes + tree.__getstate__()[0].nbytes,
     )
@@ -54,7 +54,7 @@ def _balltree() -> Library:
         return tree.get_n_calls() / len(queries)
 
     return Library(
-        lambda data, metric="euclidean": BallTree(data, metric=metric, leaf_size=10),
+        lambda data, metric="euclidean": BallTree(data, metric=metric, leaf_size=5 if metric == "haversine" else 10),
         calls=calls,
         nbytes=lambda tree: sum(array.nbytes for array in tree.get_arrays()),
     )
