@@ -18,7 +18,7 @@ from .hop cimport (
     MOST_LANES, Pace, Pivot, Walk, locate, move_on, pace_for, scanning, select_entries, select_run, start_scan,
     start_walk,
 )
-from .lane cimport LANDMARKS, Found, Lane, collect, lower_bound, reserve, tighten
+from .lane cimport LANDMARKS, Found, Lane, collect, refine_bound, reserve, tighten
 from .lists cimport Lists, end_of_entries, first_entry
 from .loops cimport current_loops
 from .searcher cimport Searcher
@@ -205,7 +205,7 @@ cdef class HopSearch(Searcher):
         cdef Step* step
         cdef Py_ssize_t t
         while found.bound > job.certified:
-            lower_bound(pace.loops, found)
+            refine_bound(pace.loops, found)
             if found.bound <= job.certified:
                 break
             self.guess_again(pace, job)

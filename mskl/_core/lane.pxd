@@ -57,7 +57,7 @@ cdef inline int reserve(Found* found, Py_ssize_t extra) except -1 nogil:
     return 0
 
 
-cdef inline void lower_bound(const Loops* loops, Found* found) noexcept nogil:
+cdef inline void refine_bound(const Loops* loops, Found* found) noexcept nogil:
     # Lower the bound to the k-th distance. The margin keeps inner distances that may be reported as equal to it.
     if found.size >= found.k:
         found.bound = min(found.bound, loops.kth(found.distances, found.size, found.k) * (1 + 1e-14))
@@ -66,7 +66,7 @@ cdef inline void lower_bound(const Loops* loops, Found* found) noexcept nogil:
 cdef inline void tighten(const Loops* loops, Found* found) noexcept nogil:
     # Lower the bound, and drop the points beyond it.
     if found.size >= found.k:
-        lower_bound(loops, found)
+        refine_bound(loops, found)
         found.size = loops.keep(found.ranks, found.distances, found.size, found.bound, NO_RANK)
         found.crowded = 2 * found.size + 32
 

@@ -9,6 +9,7 @@ typedef double REALS __attribute__((vector_size(8 * LANES), aligned(8), may_alia
 #define SPLAT(x) ((INTS){0} + (int64_t)(x))
 #define ALL ((1u << LANES) - 1)
 #define FIRST(n, most) ((1u << ((n) < (most) ? (n) : (most))) - 1)
+#define EVEN_LANES _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30)
 #define LANE_NUMBERS AT(((const int64_t[]){0, 1, 2, 3, 4, 5, 6, 7}))
 
 TARGET ALWAYS_INLINE int64_t NAME(largest)(INTS v) {
@@ -21,10 +22,43 @@ TARGET ALWAYS_INLINE int64_t NAME(largest)(INTS v) {
 #endif
 }
 
-/* Find the frontier in the entries that end at `end`, starting from `at`, which is after their sentinel.
- * From there write the ranks whose distance has a key of at most `within`. Stop with the first entry whose radius has a key of at most `closing`: later points that near need
- * not be entries. `settled` gets the last rank written, or NO_RANK if the entries ran out, or the frontier itself if
- * they had closed before it. At most `enough` + PADDING ranks are written. */
+/* Of 2 * LANES entries, those whose distance has a key of at most `within`, and those whose radius has one of at most
+ * `closing`. AVX-512 takes their 32-bit halves apart, which fit one vector each. */
+TARGET ALWAYS_INLINE void NAME(sift)(const int64_t *at, int64_t within, int64_t closing, unsigned *near,
+                                     unsigned *closed) {
+#if LANES == 8
+    const __m512i keys = _mm512_permutex2var_epi32((__m512i)AT(at), EVEN_LANES, (__m512i)AT(at + 8));
+    const __m512i radius = _mm512_srli_epi32(keys, GAP_BITS), gap = keys & _mm512_set1_epi32(FAR_BELOW);
+    const __mmask16 beyond = _mm512_cmpgt_epi32_mask(_mm512_sub_epi32(radius, gap), _mm512_set1_epi32(within));
+    *near = ~(unsigned)_mm512_mask_cmplt_epi32_mask(beyond, gap, _mm512_set1_epi32(FAR_BELOW));
+    *closed = _mm512_cmple_epi32_mask(radius, _mm512_set1_epi32(closing));
+#else
+    *near = *closed = 0;
+    for (int lane = 0; lane < 2 * LANES; lane += LANES) {
+        const INTS radius = AT(at + lane) >> GAP_BITS & TOP_KEY, gap = AT(at + lane) & FAR_BELOW;
+        *near |= (ABOVE(SPLAT(within + 1), radius - gap) | ABOVE(gap, SPLAT(FAR_BELOW - 1))) << lane;
+        *closed |= ABOVE(SPLAT(closing + 1), radius) << lane;
+    }
+#endif
+}
+
+/* Write the ranks of the chosen ones of 2 * LANES entries, and return their number. */
+TARGET ALWAYS_INLINE int NAME(write_ranks)(const int64_t *at, unsigned chosen, uint32_t *ranks) {
+#if LANES == 8
+    const __m512i odd_lanes = EVEN_LANES | _mm512_set1_epi32(1);
+    const __m512i all = _mm512_permutex2var_epi32((__m512i)AT(at), odd_lanes, (__m512i)AT(at + 8));
+    _mm512_storeu_si512(ranks, _mm512_maskz_compress_epi32(chosen, all));
+#else
+    NARROW(ranks, PACK(AT(at) >> 32, chosen & ALL));
+    NARROW(ranks + COUNT(chosen & ALL), PACK(AT(at + LANES) >> 32, chosen >> LANES));
+#endif
+    return COUNT(chosen);
+}
+
+/* Find the frontier in the entries that end at `end`, starting from `at`, which is after their sentinel. From there
+ * write the ranks whose distance has a key of at most `within`. Stop with the first entry whose radius has a key of at
+ * most `closing`: later points that near need not be entries. `settled` gets the last rank written, or NO_RANK if the
+ * entries ran out, or the frontier itself if they had closed before it. `ranks` has room for `enough` + PADDING. */
 TARGET static ptrdiff_t NAME(select)(const int64_t *at, const int64_t *end, uint32_t frontier, int64_t closing,
                                      int64_t within, ptrdiff_t enough, uint32_t *ranks, uint32_t *settled) {
     const INTS unsettled = SPLAT(((int64_t)frontier + 1) << 32);
@@ -40,19 +74,11 @@ TARGET static ptrdiff_t NAME(select)(const int64_t *at, const int64_t *end, uint
 
     ptrdiff_t count = 0;
     for (;; at += 2 * LANES) {
-        unsigned near = 0, closed = 0;
-        for (int lane = 0; lane < 2 * LANES; lane += LANES) {
-            const INTS radius = AT(at + lane) >> GAP_BITS & TOP_KEY, gap = AT(at + lane) & FAR_BELOW;
-            near |= (ABOVE(SPLAT(within + 1), radius - gap) | ABOVE(gap, SPLAT(FAR_BELOW - 1))) << lane;
-            closed |= ABOVE(SPLAT(closing + 1), radius) << lane;
-        }
+        unsigned near, closed;
+        NAME(sift)(at, within, closing, &near, &closed);
         const unsigned present = FIRST(end - at, 2 * LANES);
         closed &= present;
-        near = (near | closed) & present & (closed ^ (closed - 1));
-        for (int lane = 0; lane < 2 * LANES; lane += LANES) {
-            NARROW(ranks + count, PACK(AT(at + lane) >> 32, near >> lane & ALL));
-            count += COUNT(near >> lane & ALL);
-        }
+        count += NAME(write_ranks)(at, (near | closed) & present & (closed ^ (closed - 1)), ranks + count);
         if (closed | (count >= enough) | (end - at <= 2 * LANES)) {
             *settled = closed | (count >= enough) ? ranks[count - 1] : NO_RANK;
             return count;
@@ -101,14 +127,15 @@ TARGET ALWAYS_INLINE ptrdiff_t NAME(admit_to)(INTS *nearest, ptrdiff_t vectors, 
             for (ptrdiff_t v = 0; v < vectors; v++) {
                 INTS after = SPLAT(0);
                 if (v + 1 < vectors) after = nearest[v + 1];
-                nearest[v] = MIN(nearest[v], MAX(NEXT(nearest[v], after), SPLAT(distance[t])));
+                nearest[v] = MAX(NEXT(nearest[v], after), MIN(nearest[v], SPLAT(distance[t])));
             }
             radius[t + 1] = nearest[0][0];
         }
         for (ptrdiff_t t = 0; t < size; t += LANES) {
             const unsigned entered = ABOVE(AT(radius + t), AT(distance + t)) & FIRST(size - t, LANES);
             const INTS key = AT(radius + t + 1) >> KEY_SHIFT, gap = key - (AT(distance + t) >> KEY_SHIFT);
-            AT(entries + added) = PACK(AT(rank + t) << 32 | key << GAP_BITS | ((gap | (gap > FAR_BELOW)) & FAR_BELOW), entered);
+            const INTS entry = AT(rank + t) << 32 | key << GAP_BITS | ((gap | (gap > FAR_BELOW)) & FAR_BELOW);
+            AT(entries + added) = PACK(entry, entered);
             added += COUNT(entered);
         }
     }
@@ -170,8 +197,10 @@ TARGET static ptrdiff_t NAME(without)(uint32_t *ranks, ptrdiff_t count, const ui
 /* The least distance from `low` up, and the largest up to `high`. The distances end in a vector of infinities. */
 TARGET ALWAYS_INLINE int64_t NAME(least_from)(const double *distances, ptrdiff_t count, int64_t low) {
     INTS least = SPLAT(bits_of(INFINITY));
-    for (ptrdiff_t t = 0; t < count; t += LANES)
-        least = MIN(least, low ? MAX(AT(distances + t), (AT(distances + t) < low) & bits_of(INFINITY)) : AT(distances + t));
+    for (ptrdiff_t t = 0; t < count; t += LANES) {
+        const INTS distance = AT(distances + t);
+        least = MIN(least, low ? MAX(distance, (distance < low) & bits_of(INFINITY)) : distance);
+    }
     return -NAME(largest)(-least);
 }
 

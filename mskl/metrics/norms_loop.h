@@ -25,7 +25,8 @@ TARGET ALWAYS_INLINE ptrdiff_t NAME(screen)(const Matrix *m, const double *query
                                             double bound, uint32_t *rows, ptrdiff_t enough, int norm, int single,
                                             ptrdiff_t width) {
     static const uint32_t in_order[8] = {0, 1, 2, 3, 4, 5, 6, 7};
-    if (norm == NORM_L2) bound = bound > LONGEST_SAFE ? INFINITY : bound * bound * (1 + 1e-14) + SHORTEST_SAFE * SHORTEST_SAFE;
+    if (norm == NORM_L2)
+        bound = bound > LONGEST_SAFE ? INFINITY : bound * bound * (1 + 1e-14) + SHORTEST_SAFE * SHORTEST_SAFE;
     ptrdiff_t count = 0, row = first;
     for (; row + LANES <= last && count < enough; row += LANES) {
         const char *cells = (const char *)m->cells + row * width * (single ? sizeof(float) : sizeof(double));
