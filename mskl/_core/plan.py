@@ -55,6 +55,8 @@ def choose_alpha(points: Points, dimension: float) -> int:
         return 8 if dimension < 2.6 else 16 if dimension < 5.5 else 24
     if dimension < 2.6 and len(points) > 250_000:
         return 14  # nearly as fast here, and a million points stay within 1.3 KB each
+    if 2.6 <= dimension < 3.5 and points.cost < 5:
+        return 24  # a hop costs far more than the distances that it takes to save one
     return 16 if dimension < 3.5 else 24 if dimension < 4.3 else 32
 
 
