@@ -4,6 +4,7 @@ from .._runtime.watch cimport Watch
 from ..metrics.points cimport Points
 from .crews cimport Crews
 from .growing cimport GrowingLists
+from .layers cimport Schedule
 
 
 cdef class Builder:
@@ -16,10 +17,14 @@ cdef class Builder:
     cdef Py_ssize_t leaf                  # the recursion stops at this many points
     cdef uint32_t[::1] control
     cdef double[::1] control_distance
-    cdef uint32_t[:, ::1] schedule
+    cdef Schedule schedule
 
     cdef int resume(
         self, int thread, const uint32_t* ranks, Py_ssize_t count, uint32_t middle, uint32_t stop
     ) except -1 nogil
     cdef int build_range(self, int thread, uint32_t first, uint32_t stop) except -1 nogil
     cdef int merge(self, int thread, int threads, uint32_t first, uint32_t stop) except -1 nogil
+    cdef int resume_layers(
+        self, int thread, int threads, const uint32_t* members, uint32_t begin, uint32_t end, uint32_t middle,
+        uint32_t stop
+    ) except -1 nogil

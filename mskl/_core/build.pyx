@@ -2,7 +2,7 @@
 
 Both halves of a range are built on their own. Then each point of the left half resumes its walk at its control
 point, the pivot at which it stopped, and walks through the right half. That needs the control point's lists to reach
-into the right half first, so the left half goes layer by layer down its control tree, each layer in parallel.
+into the right half first, so the left half goes down its control tree in parallel: see layers.pxd.
 """
 
 from functools import cache
@@ -12,12 +12,12 @@ import numpy as np
 from cython.parallel cimport prange, threadid
 from libc.math cimport sqrt
 
-from .layers cimport group_siblings, sort_into_layers
+from .layers cimport cut_tree, sort_into_layers
 from .lists cimport Lists
 
 # Nanoseconds that one thread's task may take if no distance is saved. Ctrl-C can wait that long for it.
 cdef double LONGEST_TASK = 4e8
-cdef uint32_t PAST_CACHE = 4000  # the lists of a larger range do not fit in a core's cache
+cdef double LARGEST_TASK = 512  # walks, whose lists should fit in a core's cache
 
 
 cdef inline uint32_t middle_of(uint32_t first, uint32_t stop) noexcept nogil:
@@ -48,7 +48,8 @@ cdef class Builder:
         self.lists, self.crews = GrowingLists(size, self.alpha), Crews(self.points, threads)
         control = np.empty(size, np.uint32)
         self.control, self.control_distance = control, np.empty(size)
-        self.schedule = np.empty((4, size + 1), np.uint32)
+        cdef uint32_t[:, ::1] room = np.empty((5, size + 1), np.uint32)
+        self.schedule = Schedule(&room[0, 0], &room[1, 0], &room[2, 0], &room[3, 0], &room[4, 0])
 
         # Small ranges are built whole by one thread each, which keeps them in its cache; larger ones merge in parallel.
         grain = min(sqrt(2 * LONGEST_TASK / self.points.cost), LONGEST_TASK / (self.alpha * (self.alpha + 1000.0)))
@@ -73,32 +74,53 @@ cdef class Builder:
             return self.merge(thread, 1, first, stop)
         for rank in range(first, stop):
             self.lists.open(rank)
-            self.control[rank] = self.schedule[0, rank] = rank
-        self.resume(thread, &self.schedule[0, first], stop - first, 0, stop)
+            self.control[rank] = self.schedule.ranks[rank] = rank
+        self.resume(thread, self.schedule.ranks + first, stop - first, 0, stop)
         return self.watch.poll(stop - first)
 
     cdef int merge(self, int thread, int threads, uint32_t first, uint32_t stop) except -1 nogil:
         cdef uint32_t middle = middle_of(first, stop)
-        cdef uint32_t* ranks = &self.schedule[0, 0]
-        cdef uint32_t* ends = &self.schedule[1, 0]
-        cdef Py_ssize_t layer, task, at, share, begin = first, end
-        cdef Py_ssize_t most = <Py_ssize_t>min(LONGEST_TASK / (self.points.cost * (stop - middle)), 1024.0)
-        cdef uint32_t layers = sort_into_layers(&self.control[0], first, middle, &self.schedule[2, 0], ranks, ends)
-        if stop - first > PAST_CACHE:
-            group_siblings(&self.control[0], first, layers, ends, ranks, &self.schedule[2, 0], &self.schedule[3, 0])
-        for layer in range(layers):
-            end = ends[first + layer]
-            if threads == 1 or (end - begin) * self.points.cost < 64:
-                self.resume(thread, ranks + begin, end - begin, middle, stop)
-                self.watch.poll(end - begin)
-            else:
-                share = max(1, min((end - begin) // (4 * threads) + 16, most))
-                for task in prange((end - begin + share - 1) // share, schedule="dynamic", num_threads=threads):
-                    at = begin + task * share
-                    self.resume(threadid(), ranks + at, min(share, end - at), middle, stop)
-                    self.watch.poll(min(share, end - at))
-            begin = end
+        cdef const uint32_t* preorder = self.schedule.preorder
+        cdef Py_ssize_t task, at, piece = share_of(self, middle - first, threads, stop - middle)
+        cdef uint32_t trunk = cut_tree(&self.schedule, &self.control[0], first, middle, piece)
+        self.resume_layers(thread, threads, self.schedule.trunk, first, first + trunk, middle, stop)
+        if threads == 1:
+            for task in range((middle - first + piece - 1) // piece):
+                at = first + task * piece
+                self.resume_layers(thread, 1, preorder, at, min(at + piece, middle), middle, stop)
+        else:
+            for task in prange((middle - first + piece - 1) // piece, schedule="dynamic", num_threads=threads):
+                at = first + task * piece
+                self.resume_layers(threadid(), 1, preorder, at, min(at + piece, middle), middle, stop)
         return 0
+
+    cdef int resume_layers(
+        self, int thread, int threads, const uint32_t* members, uint32_t begin, uint32_t end, uint32_t middle,
+        uint32_t stop
+    ) except -1 nogil:
+        """Resume the walks of members[begin:end], which are the trunk or a piece."""
+        cdef const uint32_t* ranks = self.schedule.ranks
+        cdef const uint32_t* ends = self.schedule.ends + begin
+        cdef Py_ssize_t layer, task, at, share, size
+        for layer in range(sort_into_layers(&self.schedule, members, begin, end)):
+            size = ends[layer] - begin
+            if threads == 1 or size * self.points.cost < 64:
+                self.resume(thread, ranks + begin, size, middle, stop)
+                self.watch.poll(size)
+            else:
+                share = share_of(self, size, threads, stop - middle)
+                for task in prange((size + share - 1) // share, schedule="dynamic", num_threads=threads):
+                    at = task * share
+                    self.resume(threadid(), ranks + begin + at, min(share, size - at), middle, stop)
+                    self.watch.poll(min(share, size - at))
+            begin = ends[layer]
+        return 0
+
+
+cdef inline Py_ssize_t share_of(Builder builder, Py_ssize_t walks, int threads, uint32_t ranks) noexcept nogil:
+    """How many of these walks, each through so many ranks, make one task."""
+    cdef double most = min(LONGEST_TASK / (builder.points.cost * ranks), LARGEST_TASK)
+    return <Py_ssize_t>max(1.0, most if threads == 1 else min(most, walks / (8.0 * threads) + 16))
 
 
 def split(first, stop, grain, small, large):

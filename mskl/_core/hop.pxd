@@ -62,7 +62,8 @@ cdef inline Pace pace_for(Points points, Py_ssize_t alpha, double dimension) noe
     pace.entries_per_key = <int64_t>(alpha * log(2) * 65536 / (key_of(2) - key_of(1)))
     pace.hop_cost = 100 / points.cost
     pace.power = <int>min(max(dimension + 0.5, 1.0), 8.0)
-    pace.lanes = MOST_LANES if points.cost < 100 else 1
+    # The rows that all lanes prefetch should fit in the first cache.
+    pace.lanes = 1 if points.cost >= 100 else MOST_LANES if points.stride <= 64 else MOST_LANES // 2
     return pace
 
 
@@ -72,7 +73,7 @@ cdef inline void start_walk(Walk* walk, uint32_t frontier, Pivot pivot) noexcept
 
 
 cdef inline void start_scan(Walk* walk, uint32_t last) noexcept nogil:
-    # The nearest point that the scan meets will be the next pivot.
+    # The nearest point that the scan meets will be the next pivot. Until then any valid rank will do, to prefetch from.
     walk.scan_to, walk.pivot.rank, walk.pivot.distance = last, walk.frontier, INFINITY
 
 

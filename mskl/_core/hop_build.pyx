@@ -34,45 +34,54 @@ cdef class HopBuilder(Builder):
     ) except -1 nogil:
         cdef Job jobs[MOST_LANES]
         cdef Job* busy[MOST_LANES]
-        cdef Py_ssize_t t, active = 0, started = 0, rounds = 0, width = min(count, self.pace.lanes)
-        cdef const Slot* slot
+        cdef Py_ssize_t t, kept, active = 0, located = 0, started = 0, rounds = 0, width = min(count, self.pace.lanes)
         cdef Lane* lane
         cdef Found* found
         cdef Lane* lanes = self.crews.lanes(thread, width)
         for t in range(width):
             reserve(&lanes[t].found, self.pace.room)
             jobs[t].lane, busy[t] = lanes + t, jobs + t
+            self.prefetch_point(ranks[t])
         while active or started < count:
             while active < width and started < count:
-                if started + 8 < count:
-                    self.prefetch_point(ranks[started + 8])
+                if started + width < count:
+                    self.prefetch_point(ranks[started + width])
                 active += self.start(busy[active], ranks[started], middle, stop)
                 started += 1
-            for t in range(active):
-                if not scanning(&busy[t].walk):
-                    slot = self.lists.slots + busy[t].walk.pivot.rank
-                    locate(&self.pace, &busy[t].walk, slot.end - slot.length + 1, slot.end, stop, self.pace.lines)
+            for t in range(located, active):
+                self.locate(&busy[t].walk, stop)
             for t in range(active):
                 self.select(busy[t], stop)
             for t in range(active):
                 lane = busy[t].lane
                 self.points.distances(lane.probe, lane.found.ranks, busy[t].walk.count, lane.found.distances)
                 lane.distance_calls += busy[t].walk.count
+            kept = located = 0
             for t in range(active):
                 found = &busy[t].lane.found
                 offer(self.lists, self.pace.loops, busy[t].rank, found.ranks, found.distances, busy[t].walk.count)
-            for t in reversed(range(active)):
-                if not self.go_on(busy[t], stop):
-                    active -= 1
-                    busy[t], busy[active] = busy[active], busy[t]
+                if located + 1 < kept:  # an offer keeps the processor busy while an earlier walk's next list arrives
+                    self.locate(&busy[located].walk, stop)
+                    located += 1
+                if self.go_on(busy[t], stop):
+                    busy[t], busy[kept] = busy[kept], busy[t]
+                    kept += 1
+            active = kept
             rounds += 1
             if rounds % 32 == 0 or width == 1:
                 self.watch.poll(0)
         return 0
 
+    cdef inline void locate(self, Walk* walk, uint32_t stop) noexcept nogil:
+        cdef const Slot* slot = self.lists.slots + walk.pivot.rank
+        if not scanning(walk):
+            locate(&self.pace, walk, slot.end - slot.length + 1, slot.end, stop, 3 * self.pace.lines)
+
     cdef inline void prefetch_point(self, uint32_t rank) noexcept nogil:
+        cdef Py_ssize_t line
+        for line in range(self.pace.lines):
+            prefetch(self.lists.nearest + rank * self.lists.width + 8 * line)
         prefetch(self.lists.slots + rank)
-        prefetch(self.lists.nearest + rank * self.lists.width)
         prefetch(self.points.base + rank * self.points.stride)
         prefetch(&self.control[rank])
         prefetch(&self.control_distance[rank])
@@ -97,6 +106,7 @@ cdef class HopBuilder(Builder):
     cdef inline void select(self, Job* job, uint32_t stop) noexcept nogil:
         cdef Walk* walk = &job.walk
         cdef double radius = radius_of(self.lists, job.rank)
+        prefetch(self.lists.slots[job.rank].end + 8)
         if scanning(walk):
             select_run(walk, self.points, job.lane, walk.frontier + 1, stop - 1, radius, job.lane.found.ranks)
             return
