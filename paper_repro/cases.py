@@ -69,7 +69,7 @@ CASES = {
     "square": Case("uniform in a square; c = 4", _uniform(2), 8, 13, 18),
     "cube": Case("uniform in a cube; c = 8", _uniform(3), 16, 12, 17),
     "ultrametric": Case(
-        "even integers, d = 2^(b²) for the highest differing bit b; c = 2", _integers, 4, 12, 18, "ultrametric"
+        "even integers, d = 2^(b²) for the highest differing bit b; c = 2", _integers, 4, 12, 20, "ultrametric"
     ),
     "places": Case("GeoNames places, great-circle distance", _subset(datasets.places), 16, 12, 17, "great_circle"),
     "pixels": Case("distinct colors of a photograph", _subset(datasets.pixels), 16, 0, 16),

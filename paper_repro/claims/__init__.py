@@ -19,6 +19,7 @@ NAMES = (
     "parallel_build",
     "aspect_ratio",
     "applications",
+    "assumption",
     "smallest_alpha",
     "constants",
     "speedup",

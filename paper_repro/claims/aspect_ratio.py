@@ -45,7 +45,7 @@ def discuss(lab: Lab) -> str:
     for data in lab.planned(ONE_SIZE, DESCRIBED):
         run = lab.runs(ONE_SIZE, data).median(numeric_only=True)
         rows.append([data, f"{run.n:,.0f}", run.rho, run.typical_c, run.c, run.log_aspect])
-    header = ["data", "n", "ρ", "c of the median centre", "c of the worst of 32", "log₂ Δ"]
+    header = ["data", "n", "ρ", "c of the median center", "c of the worst of 32", "log₂ Δ"]
     return f"The expansion rate and the aspect ratio of all the data, as medians over seeds:\n\n{table(header, rows)}"
 
 

@@ -15,7 +15,7 @@ def rate_by_definition(distances, rho):
 
 
 @pytest.mark.parametrize("rho", [1, 2, 7, 40, 99])
-def test_the_rate_is_exact_when_every_point_is_a_centre(rho):
+def test_the_rate_is_exact_when_every_point_is_a_center(rho):
     points = np.random.default_rng(rho).integers(12, size=(40, 2)) ** 2 // 3
     found = expansion_rate(points, "manhattan", rho=rho, samples=40)
     assert found.c == rate_by_definition(cdist(points, points, "cityblock"), rho)
