@@ -53,6 +53,27 @@ def check_radii(r: ArrayLike, count: int, name: str = "r") -> NDArray[np.float64
     return np.full(count, radii + 0.0, dtype=np.float64)  # not -0.0: kernels compare distances by their bits
 
 
+def check_range_output(count_only: bool, return_distance: bool, sort_results: bool) -> None:
+    if count_only and (return_distance or sort_results):
+        raise ValueError("count_only cannot be combined with return_distance or sort_results")
+
+
+def column_names(table: Any) -> list[str]:
+    """Those of a data frame, if they are all text; otherwise none."""
+    names = list(getattr(table, "columns", ()))
+    return names if all(isinstance(name, str) for name in names) else []
+
+
+def check_columns(queries: Any, expected: list[str]) -> None:
+    """Columns count by position, so refuse a data frame that has one of the data's in another place."""
+    for position, name in enumerate(column_names(queries) if expected else ()):
+        if expected[position : position + 1] != [name] and name in expected:
+            raise ValueError(
+                f"queries have the column {name!r} at position {position}, and the data at {expected.index(name)}: "
+                "put the columns in the same order"
+            )
+
+
 def check_order(order: ArrayLike | None, n: int, seed: int | None) -> NDArray[np.int64]:
     """The row at each rank: `order` if it is given, or else the shuffle that `seed` stands for."""
     check_size(n)

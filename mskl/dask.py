@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import check_integer, check_k
+from ._arguments import check_integer, check_k, check_range_output
 from ._core.queries import split
 from ._runtime.extras import require
 from .index import MetricSkipList
@@ -135,9 +135,8 @@ class DistributedIndex:
     ) -> Any:
         """The rows within `r` of each query, as `mskl.MetricSkipList.query_radius` gives them."""
         asked = {"queries": _in_memory(queries), "r": r}
+        check_range_output(count_only, return_distance, sort_results)
         if count_only:
-            if return_distance or sort_results:
-                raise ValueError("count_only cannot be combined with return_distance or sort_results")
             return self._ask(functools.partial(_Shard.count, **asked), sum)
         sizes, rows, distances = self._ask(functools.partial(_Shard.within, **asked), _merge_within)
         if sort_results:

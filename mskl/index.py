@@ -7,10 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import MOST_POINTS, check_integer, check_k, check_radii, check_rank
+from ._arguments import (
+    MOST_POINTS,
+    check_columns,
+    check_integer,
+    check_k,
+    check_radii,
+    check_range_output,
+    check_rank,
+    column_names,
+)
 from ._core.engines import searcher_for
 from ._core.lists import Lists
 from ._core.queries import SMALLER_RANGES, Count, Nearest, Within, split
+from ._core.scan import Scan
 from ._core.store import Store, build_store, restore_store
 from ._runtime.memory import WORTH_CHECKING, available_bytes, require_memory
 from ._runtime.threads import thread_count
@@ -80,11 +90,17 @@ class MetricSkipList:
         resolved = resolve(metric, metric_params)
         points = resolved.fit(data)
         store = build_store(points, algorithm, alpha, seed, order, 1 if points.needs_gil else threads, progress)
-        self._hold(resolved, store, n_jobs, progress)
+        self._hold(resolved, store, column_names(data), n_jobs, progress)
 
-    def _hold(self, metric: Metric, store: Store, n_jobs: int | None = -1, progress: bool = False) -> None:
+    def _hold(
+        self, metric: Metric, store: Store, columns: list[str], n_jobs: int | None = -1, progress: bool = False
+    ) -> None:
         self._metric, self._store, self._searcher = metric, store, searcher_for(store.points, store.lists)
-        self.n_jobs, self.progress = n_jobs, progress
+        self._columns, self.n_jobs, self.progress = columns, n_jobs, progress
+
+    def _encode(self, queries: Any) -> Points:
+        check_columns(queries, self._columns)
+        return self._metric.encode(queries)
 
     def __len__(self) -> int:
         return self._store.rows.size
@@ -127,7 +143,8 @@ class MetricSkipList:
         """The memory that the index holds, its copy of the points included."""
         store = self._store
         lists = 0 if store.lists is None else store.lists.entries_array.nbytes + store.lists.ends_array.nbytes
-        return store.points.nbytes + store.rows.nbytes + store.control.nbytes + lists
+        sieve = self._searcher.sieve.nbytes if isinstance(self._searcher, Scan) else 0
+        return store.points.nbytes + store.rows.nbytes + store.control.nbytes + lists + sieve
 
     def query(
         self, queries: Any, k: int = 1, *, return_counts: bool = False, n_jobs: int | None = None
@@ -151,7 +168,7 @@ class MetricSkipList:
         counts : Counts
             Only with `return_counts`.
         """
-        encoded = self._metric.encode(queries)
+        encoded = self._encode(queries)
         k = check_k(k, len(self) if encoded.size else MOST_POINTS)
         if 16 * encoded.size * k >= WORTH_CHECKING:
             what = f"the answer to {encoded.size:,} queries at k = {k:,}"
@@ -195,9 +212,8 @@ class MetricSkipList:
         counts : Counts
             Only with `return_counts`.
         """
-        if count_only and (return_distance or sort_results):
-            raise ValueError("count_only cannot be combined with return_distance or sort_results")
-        encoded = self._metric.encode(queries)
+        check_range_output(count_only, return_distance, sort_results)
+        encoded = self._encode(queries)
         radii = self._store.points.to_inner(check_radii(r, encoded.size))
         results: list[Any]
         if count_only:
@@ -291,7 +307,7 @@ class MetricSkipList:
 
     def _state(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         """A JSON header and flat arrays: all of the index but ``_metric`` and ``_store.points``."""
-        return self._store.header(), self._store.arrays()
+        return self._store.header() | {"columns": self._columns}, self._store.arrays()
 
     @classmethod
     def _from_state(
@@ -299,7 +315,10 @@ class MetricSkipList:
     ) -> "MetricSkipList":
         """The inverse of `_state`, given the restored metric and points. The arrays are checked and not copied."""
         index = cls.__new__(cls)
-        index._hold(metric, restore_store(points, header, arrays))
+        columns = header.get("columns")
+        if not (isinstance(columns, list) and all(isinstance(name, str) for name in columns)):
+            raise ValueError("the index's column names are malformed")
+        index._hold(metric, restore_store(points, header, arrays), columns)
         return index
 
     def __reduce__(self) -> tuple[Callable[..., "MetricSkipList"], tuple[Any, ...], dict[str, Any]]:

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint32_t
 
 from .._runtime.heap cimport resized
+from ..metrics.ties cimport with_ties
 from .entry cimport NO_RANK, PADDING, assume
 from .loops cimport Loops
 
@@ -58,9 +59,9 @@ cdef inline int reserve(Found* found, Py_ssize_t extra) except -1 nogil:
 
 
 cdef inline void refine_bound(const Loops* loops, Found* found) noexcept nogil:
-    # Lower the bound to the k-th distance. The margin keeps inner distances that may be reported as equal to it.
+    # Lower the bound to the k-th distance and its ties.
     if found.size >= found.k:
-        found.bound = min(found.bound, loops.kth(found.distances, found.size, found.k) * (1 + 1e-14))
+        found.bound = min(found.bound, with_ties(loops.kth(found.distances, found.size, found.k)))
 
 
 cdef inline void tighten(const Loops* loops, Found* found) noexcept nogil:

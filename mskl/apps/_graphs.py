@@ -43,7 +43,7 @@ def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = Fa
     job = Job(data, metric, options)
     n = len(job.index)
     if 0 < n <= k:
-        raise ValueError(f"k = {k} is more than the {n - 1} other points that each of the {n} points in the data has")
+        raise ValueError(f"k = {k} is more than the {n - 1} other points in the data: a point is not its own neighbor")
     graph = csr_matrix((0, 0))
     if n:
         require_memory(12 * n * k, f"the graph of {n:,} points at k = {k:,}", "lower k")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._arguments import check_columns, column_names
 from ..index import MetricSkipList
 from ..metrics import resolve
 from ..metrics.encoded import Encoded
@@ -60,11 +61,12 @@ def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tup
     if (swapped := isinstance(b, MetricSkipList)) or isinstance(a, MetricSkipList):
         job = Job(b if swapped else a, metric, options)
         with _called("a" if swapped else "b"):
-            return job, job.index._metric.encode(a if swapped else b), swapped
+            return job, job.index._encode(a if swapped else b), swapped
     fitted = resolve("euclidean" if metric is None else metric, options.pop("metric_params", None))
     with _called("a"):
         firsts = fitted.fit(a)
     with _called("b"):
+        check_columns(b, column_names(a))
         seconds = fitted.encode(b)
     # A precomputed matrix holds no distances within `b`.
     can_swap = options.get("order") is None and fitted.name != "precomputed"

@@ -1,17 +1,21 @@
 """Distances along a sphere between rows of (latitude, longitude)."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import column_names
 from .base import Metric
 from .matrices import as_matrix, saved_matrix
 from .points import Points
 from .vectors import UnitVectors
 
 EARTH_RADIUS_KM = 6371.0088
+LATITUDE = re.compile(r"(?<![a-z])lat(itude)?(?![a-z])", re.IGNORECASE)
+LONGITUDE = re.compile(r"(?<![a-z])(lng|lon|long|longitude)(?![a-z])", re.IGNORECASE)
 
 
 class Sphere(Metric):
@@ -31,6 +35,9 @@ class Sphere(Metric):
         return UnitVectors(saved_matrix(arrays, 3), self.radius)
 
     def _encode(self, items: Any, what: str) -> Points:
+        names = column_names(items)
+        if len(names) == 2 and LONGITUDE.search(names[0]) and LATITUDE.search(names[1]):
+            raise ValueError(f"{what} has the columns {names}, but the latitude must come first")
         places = as_matrix(items, f"{what} (latitude, longitude)", 2)
         angles = np.array(places.T, dtype=np.float64, order="C")
         if angles.size and (np.abs(angles).max(axis=1) >= [self.right_angle, 2 * self.right_angle]).any():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import MOST_POINTS, check_k, check_radii, check_rank
+from .._arguments import MOST_POINTS, check_k, check_radii, check_range_output, check_rank
 from .._core.queries import split
 from .._runtime.memory import available_bytes, require_memory
 from .._runtime.threads import thread_count
@@ -137,8 +137,7 @@ class Run(Structure):
         rows : object array of m arrays
             Followed by the distances, and then the counts, if they are asked for.
         """
-        if count_only and (return_distance or sort_results):
-            raise ValueError("count_only cannot be combined with return_distance or sort_results")
+        check_range_output(count_only, return_distance, sort_results)
         targets = self._metric.encode(queries)
         radii = self._points.to_inner(check_radii(r, len(targets)))
         answer: list[Any]

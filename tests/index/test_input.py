@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import mskl
 from mskl import MetricSkipList
 
 TRIANGLE = [[0, 0], [3, 4], [6, 8]]
@@ -128,3 +129,23 @@ def test_bad_arguments(arguments, error, message):
 def test_bad_queries(ask, error, message):
     with pytest.raises(error, match=message):
         ask(MetricSkipList(TRIANGLE))
+
+
+def test_columns_in_another_order_are_refused(tmp_path):
+    frame = pd.DataFrame({"lat": [10.0, 50.0], "lon": [50.0, 10.0]})
+    MetricSkipList(frame).save(tmp_path / "index.mskl")
+    for index in (MetricSkipList(frame), mskl.load(tmp_path / "index.mskl")):
+        assert index.query(frame.set_axis(["y", "x"], axis=1))[1].tolist() == [[0], [1]]
+        for ask in (index.query, index.query_radius):
+            with pytest.raises(ValueError, match="'lon' at position 0"):
+                ask(frame[["lon", "lat"]], 1)
+    with pytest.raises(ValueError, match="'lon' at position 0"):
+        mskl.closest_pair(frame, frame[["lon", "lat"]])
+    with pytest.raises(ValueError, match="latitude must come first"):
+        MetricSkipList(frame[["lon", "lat"]].add_prefix("pickup_"), "great_circle")
+
+
+def test_a_scans_memory_includes_its_sieve():
+    data = np.random.default_rng(0).normal(size=(1000, 32))
+    sieved, plain = (MetricSkipList(data, metric, algorithm="scan") for metric in ("euclidean", "manhattan"))
+    assert sieved.nbytes > plain.nbytes >= data.nbytes
