@@ -28,8 +28,7 @@ cdef enum:
     REMEMBERED = 48  # of the descent's last points, which the second walk need not evaluate again
     GUESSES = 3
 
-cdef double SHORT_REACH = 0.4  # of the descent, as a share of the distance to the pivot
-cdef double MARGIN = 1.5       # a guessed ball should hold this many times k points
+cdef double MARGIN = 1.5  # a guessed ball should hold this many times k points
 
 
 cdef struct Step:
@@ -146,7 +145,7 @@ cdef class HopSearch(Searcher):
             bound = min(found.bound, job.guess)
             select_run(walk, self.points, job.lane, walk.frontier + 1, self.points.size - 1, bound, ranks)
             return 0
-        job.reach = min(found.bound, SHORT_REACH * walk.pivot.distance if descending else job.guess)
+        job.reach = min(found.bound, short_reach(found) * walk.pivot.distance if descending else job.guess)
         walk.radius = widen(self.points, walk.pivot.distance + job.reach)
         cdef int64_t closing = key_of(walk.radius), within = closing, last, back
         if descending:
@@ -187,7 +186,7 @@ cdef class HopSearch(Searcher):
         cdef bint goes_on = walk.settled < self.points.size - 1
         if goes_on:
             # The descent's reach shrinks with the distance to the next pivot.
-            reach = SHORT_REACH * job.reach if descending else job.reach
+            reach = short_reach(found) * job.reach if descending else job.reach
             move_on(pace, walk, found.ranks + found.size, found.distances + found.size, reach)
             prefetch(self.lists.ends + walk.pivot.rank)
         collect(pace.loops, found, walk.count, min(found.bound, job.guess))
@@ -238,6 +237,11 @@ cdef class HopSearch(Searcher):
             job.guess = pace.loops.kth(found.distances, found.size, seen) * pow(MARGIN * found.k / seen, root)
         else:
             job.guess *= pow(max((found.k + 2 * sqrt(found.k)) / found.size, 1.2), root)
+
+
+cdef inline double short_reach(const Found* found) noexcept nogil:
+    """The descent's reach, as a share of the distance to the pivot. A longer one leaves less for the second walk."""
+    return 0.4 if found.k == 1 else 0.55
 
 
 cdef inline void remember(Job* job) noexcept nogil:
