@@ -59,9 +59,12 @@ class Contest(ExitStack):
                 self.check(name, self.in_our_units[name](answers[name]), answers[ours])
         count, unit = (len(self.data), "µs a point") if task[0] == "build" else (len(self.queries), "µs a query")
         micros = {name: statistics.median(each) / count * 1e6 for name, each in seconds.items()}
-        return [
-            Row(f"{self.title}: {work}", name, micros[ours], micros[name], unit, targets[name]) for name in names[1:]
-        ]
+        rows = []
+        for name in names[1:]:
+            ratios = np.divide(seconds[ours], seconds[name])
+            spread = ratios.min(), ratios.max()
+            rows.append(Row(f"{self.title}: {work}", name, micros[ours], micros[name], unit, targets[name], spread))
+        return rows
 
     def check(self, name: str, theirs: Any, ours: Any) -> None:
         tolerance = 1e-5 * ours.max() if name == "pynear" else 1e-9  # pynear computes in float32

@@ -3,7 +3,7 @@
 import gc
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ class Row:
     """One comparison. Lower is better on both sides, so the ratio is ours over the peer's.
 
     Where there is no peer, `theirs` is None and `target` bounds `ours` itself. A row without a target only informs.
+    `spread` is the least and the greatest ratio of a single round.
     """
 
     work: str
@@ -21,6 +22,7 @@ class Row:
     theirs: float | None
     unit: str
     target: float | None = None
+    spread: Sequence[float] = ()
 
     @property
     def ratio(self) -> float | None:

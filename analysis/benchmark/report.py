@@ -19,7 +19,8 @@ def number(value: float | None) -> str:
 
 def table_line(row: Row) -> str:
     target = "" if row.target is None else f"≤ {row.target:g}, {'met' if row.met else '**missed**'}"
-    cells = [row.work, row.peer, number(row.ours), number(row.theirs), row.unit, number(row.ratio), target]
+    ratio = number(row.ratio) + (f" ({' to '.join(map(number, row.spread))})" if row.spread else "")
+    cells = [row.work, row.peer, number(row.ours), number(row.theirs), row.unit, ratio, target]
     return f"| {' | '.join(cells)} |"
 
 
@@ -46,7 +47,9 @@ def draw(rows: list[Row], path: Path) -> None:
     axes = figure.subplots()
     for peer, marker in markers.items():
         ours = [row for row in shown if row.peer == peer]
-        axes.plot([row.ratio for row in ours], [works.index(row.work) for row in ours], marker, label=peer)
+        (marks,) = axes.plot([row.ratio for row in ours], [works.index(row.work) for row in ours], marker, label=peer)
+        for row in ours:
+            axes.plot(row.spread, [works.index(row.work)] * len(row.spread), color=marks.get_color(), alpha=0.4)
     axes.axvline(1, color="black", linewidth=1)
     axes.set(xscale="log", yticks=range(len(works)), yticklabels=works, ylim=(len(works) - 0.5, -0.5))
     axes.xaxis.set_major_formatter("{x:g}")
