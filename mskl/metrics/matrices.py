@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .vectors import first_beyond
+
 # Sums of coordinates and of distances stay finite below this.
 LARGEST = 1e300
 
@@ -15,8 +17,8 @@ def as_matrix(items: Any, what: str, width: int | None = None) -> NDArray[Any]:
     matrix = as_rows(matrix, what, width)
     if not (matrix.flags.c_contiguous and matrix.flags.aligned and matrix.dtype.isnative):
         matrix = np.array(matrix, dtype=matrix.dtype.newbyteorder("="), order="C")
-    if matrix.size and not -LARGEST <= float(matrix.min()) <= float(matrix.max()) <= LARGEST:
-        row, column = np.argwhere(~(np.abs(matrix, dtype=np.float64) <= LARGEST))[0]
+    if (position := first_beyond(matrix, LARGEST)) >= 0:
+        row, column = divmod(position, matrix.shape[1])
         raise ValueError(
             f"{what} row {row} has {matrix[row, column]} in column {column}: "
             f"coordinates must be finite, not NaN, and at most {LARGEST:g} in size"

@@ -11,7 +11,7 @@ from .._arguments import column_names
 from .base import Metric
 from .matrices import as_matrix, saved_matrix
 from .points import Points
-from .vectors import UnitVectors
+from .vectors import UnitVectors, first_beyond, unit_vectors
 
 EARTH_RADIUS_KM = 6371.0088
 LATITUDE = re.compile(r"(?<![a-z])lat(itude)?(?![a-z])", re.IGNORECASE)
@@ -38,18 +38,12 @@ class Sphere(Metric):
         names = column_names(items)
         if len(names) == 2 and LONGITUDE.search(names[0]) and LATITUDE.search(names[1]):
             raise ValueError(f"{what} has the columns {names}, but the latitude must come first")
-        places = as_matrix(items, f"{what} (latitude, longitude)", 2)
-        angles = np.array(places.T, dtype=np.float64, order="C")
-        if angles.size and (np.abs(angles).max(axis=1) >= [self.right_angle, 2 * self.right_angle]).any():
-            self._respell(angles, what)
-        angles *= math.pi / 2 / self.right_angle
-        latitude, longitude = angles
-        vectors = np.empty((len(places), 3))
-        ring = np.cos(latitude)
-        np.multiply(ring, np.cos(longitude), out=vectors[:, 0])
-        np.multiply(ring, np.sin(longitude), out=vectors[:, 1])
-        np.sin(latitude, out=vectors[:, 2])
-        return UnitVectors(vectors, self.radius)
+        places = as_matrix(items, f"{what} (latitude, longitude)", 2).astype(np.float64, copy=False)
+        inside = math.nextafter(self.right_angle, 0)
+        if first_beyond(places, inside, 0, 2) >= 0 or first_beyond(places, 2 * inside, 1, 2) >= 0:
+            places = places.copy()
+            self._respell(places.T, what)
+        return UnitVectors(unit_vectors(places, math.pi / 2 / self.right_angle), self.radius)
 
     def _respell(self, angles: NDArray[np.float64], what: str) -> None:
         """Refuse angles out of range, and give each place one spelling, so that it is at distance 0 from itself."""

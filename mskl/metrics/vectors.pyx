@@ -1,7 +1,10 @@
 """Rows of a matrix under a Minkowski norm, and unit vectors that stand for places on a sphere."""
 
+import numpy as np
+
+from cython cimport floating
 from libc.float cimport DBL_EPSILON, DBL_MIN
-from libc.math cimport INFINITY, asin, fabs, pow
+from libc.math cimport INFINITY, asin, cos, fabs, pow, sin
 
 from .._runtime cimport cpu
 from .._runtime.heap cimport zeroed
@@ -131,3 +134,41 @@ cdef class UnitVectors(Vectors):
 
     def __reduce__(self):
         return UnitVectors, (self.matrix, self.radius)
+
+
+def unit_vectors(const double[:, ::1] places, double to_radians):
+    """For rows of (latitude, longitude). Compiled, as NumPy's calls would take longer than one query's search."""
+    cdef Py_ssize_t row
+    cdef double latitude, longitude
+    result = np.empty((places.shape[0], 3))
+    cdef double[:, ::1] vectors = result
+    with nogil:
+        for row in range(places.shape[0]):
+            latitude, longitude = places[row, 0] * to_radians, places[row, 1] * to_radians
+            vectors[row, 0] = cos(latitude) * cos(longitude)
+            vectors[row, 1] = cos(latitude) * sin(longitude)
+            vectors[row, 2] = sin(latitude)
+    return result
+
+
+def first_beyond(matrix, double limit, Py_ssize_t start=0, Py_ssize_t step=1):
+    """The flat position of the first cell that is NaN or larger in size than `limit`, or -1.
+
+    It looks at every `step`-th cell from `start`. The matrix is C-contiguous.
+    """
+    cdef const float[:, ::1] singles
+    cdef const double[:, ::1] doubles
+    cdef Py_ssize_t size = matrix.size
+    if not size:
+        return -1
+    if matrix.itemsize == 4:
+        singles = matrix
+        return first_of(&singles[0, 0], size, limit, start, step)
+    doubles = matrix
+    return first_of(&doubles[0, 0], size, limit, start, step)
+
+
+cdef Py_ssize_t first_of(const floating* cells, Py_ssize_t size, double limit, Py_ssize_t at, Py_ssize_t step) noexcept:
+    while at < size and fabs(cells[at]) <= limit:
+        at += step
+    return at if at < size else -1
