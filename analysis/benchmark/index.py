@@ -50,7 +50,10 @@ class Contest(ExitStack):
     def race(self, work: str, task: tuple[Any, ...], targets: dict[str, float | None], ours: str = "mskl") -> list[Row]:
         names = [ours, *(name for name in targets if name in self.peers)]
         seconds: dict[str, list[float]] = {name: [] for name in names}
-        for _ in range(self.repeats if task[0] != "build" or len(self.data) < 500_000 else 3):
+        rounds = 3 if task[0] == "build" and len(self.data) >= 500_000 else self.repeats
+        if task[0] == "nearest" and task[1] <= 10 and "mlpack cover tree" not in names:
+            rounds *= 3  # these are short, so one disturbance moves a whole round
+        for _ in range(rounds):
             answers = {}
             for name in names:
                 took, answers[name] = self.peers[name].ask(*task)
