@@ -4,6 +4,9 @@ These run on the tuned index, as `mskl.closest_pair`, `mskl.dbscan` and `mskl.kn
 lists but its own walks, and what it counts is distance calls, here with the build's included; span is not counted. The
 closest pair is between two sets of n/2 points. DBSCAN has `min_samples` = 5 and one eps for all n, the median distance
 among 256 points to the fifth nearest, so that the pairs within eps grow as n². The graph has k = 10.
+
+The tuned build compares all pairs among a few hundred points. That bends the curves at small n and lowers the excess,
+so these verdicts are weaker evidence than the others.
 """
 
 from typing import Any

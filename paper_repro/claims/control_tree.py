@@ -38,6 +38,7 @@ def draw(lab: Lab) -> Any:
     label_axes(
         right, "height h", "share of seeds with height ≥ h", "upper tails on the circle", log_x=False, log_y=True
     )
+    right.set_xlim(right=1.3 * right.get_xlim()[1])  # room for the legend
     right.legend(fontsize=7, frameon=False, loc="lower right")
     return finish(figure, [left])
 
