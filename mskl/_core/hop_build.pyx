@@ -49,7 +49,7 @@ cdef class HopBuilder(Builder):
                 active += self.start(busy[active], ranks[started], middle, stop)
                 started += 1
             for t in range(located, active):
-                self.locate(&busy[t].walk, stop)
+                self.look_ahead(&busy[t].walk, stop)
             for t in range(active):
                 self.select(busy[t], stop)
             for t in range(active):
@@ -61,7 +61,7 @@ cdef class HopBuilder(Builder):
                 found = &busy[t].lane.found
                 offer(self.lists, self.pace.loops, busy[t].rank, found.ranks, found.distances, busy[t].walk.count)
                 if located + 1 < kept:  # an offer keeps the processor busy while an earlier walk's next list arrives
-                    self.locate(&busy[located].walk, stop)
+                    self.look_ahead(&busy[located].walk, stop)
                     located += 1
                 if self.go_on(busy[t], stop):
                     busy[t], busy[kept] = busy[kept], busy[t]
@@ -72,7 +72,7 @@ cdef class HopBuilder(Builder):
                 self.watch.poll(0)
         return 0
 
-    cdef inline void locate(self, Walk* walk, uint32_t stop) noexcept nogil:
+    cdef inline void look_ahead(self, Walk* walk, uint32_t stop) noexcept nogil:
         cdef const Slot* slot = self.lists.slots + walk.pivot.rank
         if not scanning(walk):
             locate(&self.pace, walk, slot.end - slot.length + 1, slot.end, stop, 3 * self.pace.lines)
