@@ -37,9 +37,9 @@ def race(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
 
 
 SWEEPS = {
-    "circle": Sweep(race, quick=12, full=16, seeds=4, more_seeds=1, timed=True),
-    "square": Sweep(race, quick=0, full=14, seeds=4, more_seeds=1, timed=True),
-    "cube": Sweep(race, quick=0, full=12, seeds=4, more_seeds=1, timed=True),
+    "circle": Sweep(race, quick=12, full=18, seeds=8, more_seeds=1, timed=True),
+    "square": Sweep(race, quick=0, full=16, seeds=8, more_seeds=1, timed=True),
+    "cube": Sweep(race, quick=0, full=14, seeds=8, more_seeds=1, timed=True),
 }
 
 

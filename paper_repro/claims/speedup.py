@@ -32,7 +32,7 @@ def threads(data: str, alpha: int, n: int, seed: int, algorithm: str) -> dict[st
 
 
 SWEEPS = {
-    name: Sweep(threads, {"algorithm": algorithm}, quick=12, full=15, seeds=4, more_seeds=1, timed=True)
+    name: Sweep(threads, {"algorithm": algorithm}, quick=12, full=17, seeds=8, more_seeds=1, timed=True)
     for name, algorithm in {"Algorithm 6": "control_tree", "Algorithm 7": "parallel"}.items()
 }
 
