@@ -7,7 +7,8 @@ export PATH := $(BIN):$(PATH)
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
 PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
 # The tests run side by side, so an idle OpenMP thread should sleep instead of spin.
-TESTING := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
+# They start many interpreters, which should keep the bytecode that they compile.
+TESTING := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 
 .PHONY: compile compile-checked run test test-plain test-checked lint benchmark sanitize test-packaging clean
