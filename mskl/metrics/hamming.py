@@ -14,7 +14,9 @@ from .rows import Bits, Cells
 from .sequences import Padded
 from .strings import Textual
 
-FORMS = ("strings", "booleans", "integers", "floats", "categories", "hashes")
+# Data that use the top bit fix its meaning: -1 and 2**64 - 1 have the same bits.
+CELL_TYPES = {"booleans": np.bool_, "signed integers": np.int64, "unsigned integers": np.uint64}
+FORMS = ("strings", "integers", "floats", "categories", "hashes", *CELL_TYPES)
 
 
 class Hamming(Textual):
@@ -52,9 +54,7 @@ class Hamming(Textual):
             self.form, self.width = "categories", table.shape[1]
             return self._categories(table, learn=True)
         matrix = as_numbers(data, "data")
-        long = matrix.dtype.kind in "iu" and matrix.size and max(int(matrix.max()), -int(matrix.min())) > 2**53
-        self.form = "booleans" if matrix.dtype == bool else "integers" if long else "floats"
-        self.width = matrix.shape[1]
+        self.form, self.width = _form_of(matrix), matrix.shape[1]
         return self._numbers(matrix, "data")
 
     def encode(self, queries: Any) -> Points:
@@ -87,14 +87,26 @@ class Hamming(Textual):
                 with np.errstate(invalid="ignore"):
                     floats[floats.astype(matrix.dtype) != matrix] = np.nan  # a rounded integer equals no datum
             return Cells(floats.view(np.uint64))
-        flags = self.form == "booleans"
+        cell_type = CELL_TYPES.get(self.form, np.uint64 if matrix.dtype.kind == "u" else np.int64)
         with np.errstate(invalid="ignore"):
-            cells = matrix.astype(bool if flags else np.uint64 if matrix.dtype.kind == "u" else np.int64, order="C")
+            cells: NDArray[Any] = matrix.astype(cell_type, order="C")
         for row, column in np.argwhere(cells != matrix)[:1]:
             raise ValueError(
                 f"{what} row {row} has {matrix[row, column]} in column {column}, but the data are {self.form}"
             )
-        return Bits(as_words(cells), self.width) if flags else Cells(cells.view(np.uint64))
+        return Bits(as_words(cells), self.width) if self.form == "booleans" else Cells(cells.view(np.uint64))
+
+
+def _form_of(matrix: NDArray[Any]) -> str:
+    """Integers are stored as floats where none is rounded, so that any number may be a query."""
+    if matrix.dtype == bool:
+        return "booleans"
+    if matrix.dtype.kind == "f" or not matrix.size:
+        return "floats"
+    least, most = int(matrix.min()), int(matrix.max())
+    if max(most, -least) <= 2**53:
+        return "floats"
+    return "signed integers" if least < 0 else "unsigned integers" if most >= 2**63 else "integers"
 
 
 def _as_hashes(items: Any, what: str, width: int | None) -> NDArray[np.uint8]:

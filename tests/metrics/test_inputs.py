@@ -68,6 +68,16 @@ def test_hamming_does_not_round_a_long_integer_into_a_match():
     assert distances("hamming", [[2**53, 1]], [[2**53 + 1, 1], [2**53, 1]]).tolist() == [[0.5], [0]]
 
 
+def test_hamming_tells_signed_from_unsigned_integers_with_the_same_bits():
+    unsigned, signed = np.array([[2**64 - 1, 2**60]], np.uint64), np.array([[-1, 2**60]])
+    for rows, other in itertools.permutations([unsigned, signed]):
+        assert distances("hamming", rows, rows).tolist() == [[0]]
+        assert distances("hamming", rows, [[1, 2**60]]).tolist() == [[0.5]]
+        assert distances("hamming", [[1, 2**60]], rows).tolist() == [[0.5]]
+        with pytest.raises(ValueError, match=f"has {other[0, 0]} in column 0, but the data are (un)?signed integers"):
+            distances("hamming", rows, other)
+
+
 def test_a_box_is_ckdtrees():
     rows = np.mod(ROWS, [1, 2, 3]).astype(np.float32)
     expected, _ = cKDTree(rows, boxsize=[1, 2, 3]).query(rows, k=len(rows))
