@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._arguments import check_integer, check_order
+from .._arguments import check_integer, check_order, column_names
 from .._runtime.threads import thread_count
 from ..metrics import resolve
 from ._room import allocate_lists
@@ -103,4 +103,4 @@ def build(
     lists = allocate_lists(points, alpha, algorithm, shuffled=order is None)
     with kind(points, lists, threads, min(ways, len(points))) as builder:
         span, depth = builder.build()
-    return Run(algorithm, alpha, fitted, points, rows, lists, builder, span, depth, n_jobs)
+    return Run(algorithm, alpha, fitted, column_names(data), points, rows, lists, builder, span, depth, n_jobs)

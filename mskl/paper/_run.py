@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import MOST_POINTS, check_k, check_radii, check_range_output, check_rank
+from .._arguments import MOST_POINTS, check_columns, check_k, check_radii, check_range_output, check_rank
 from .._core.queries import split
 from .._runtime.memory import available_bytes, require_memory
 from .._runtime.threads import thread_count
@@ -51,6 +51,7 @@ class Run(Structure):
         algorithm: str,
         alpha: int,
         metric: Metric,
+        columns: list[str],
         points: Points,
         order: Integers,
         lists: FingerLists,
@@ -61,7 +62,7 @@ class Run(Structure):
     ) -> None:
         super().__init__(points, order, lists, builder, span, depth)
         self.algorithm, self.alpha = algorithm, alpha
-        self._metric, self._n_jobs = metric, n_jobs
+        self._metric, self._columns, self._n_jobs = metric, columns, n_jobs
 
     def __repr__(self) -> str:
         return f"<Run of {self.algorithm} on {len(self):,} points, alpha={self.alpha}, metric={self._metric.name}>"
@@ -97,7 +98,7 @@ class Run(Structure):
         >>> build([[0], [4], [6]], "sequential", alpha=1).query([[5]], k=2)
         (array([[1., 1.]]), array([[1, 2]]))
         """
-        targets = self._metric.encode(queries)
+        targets = self._encode(queries)
         k = check_k(k, len(self) if len(targets) else MOST_POINTS)
         require_memory(len(targets) * k * BYTES_PER_NEIGHBOR, "the answer", "use fewer queries or a smaller k")
         with Nearest(*self._batch(targets, search)) as walks:
@@ -138,7 +139,7 @@ class Run(Structure):
             Followed by the distances, and then the counts, if they are asked for.
         """
         check_range_output(count_only, return_distance, sort_results)
-        targets = self._metric.encode(queries)
+        targets = self._encode(queries)
         radii = self._points.to_inner(check_radii(r, len(targets)))
         answer: list[Any]
         with Within(*self._batch(targets, search)) as walks:
@@ -171,6 +172,10 @@ class Run(Structure):
         """
         rank = check_rank(rank, len(self))
         return Walk(rank, None, self._steps(replay(self._points, self._lists, rank)), self.order)
+
+    def _encode(self, queries: Any) -> Points:
+        check_columns(queries, self._columns)
+        return self._metric.encode(queries)
 
     def _batch(self, targets: Points, search: str) -> tuple[Points, FingerLists, Integers, Points, bool, int]:
         if search not in ("auto", "binary", "align"):

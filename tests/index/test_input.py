@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mskl
-from mskl import MetricSkipList
+from mskl import MetricSkipList, paper
 
 TRIANGLE = [[0, 0], [3, 4], [6, 8]]
 
@@ -134,7 +134,7 @@ def test_bad_queries(ask, error, message):
 def test_columns_in_another_order_are_refused(tmp_path):
     frame = pd.DataFrame({"lat": [10.0, 50.0], "lon": [50.0, 10.0]})
     MetricSkipList(frame).save(tmp_path / "index.mskl")
-    for index in (MetricSkipList(frame), mskl.load(tmp_path / "index.mskl")):
+    for index in (MetricSkipList(frame), mskl.load(tmp_path / "index.mskl"), paper.build(frame, "sequential")):
         assert index.query(frame.set_axis(["y", "x"], axis=1))[1].tolist() == [[0], [1]]
         for ask in (index.query, index.query_radius):
             with pytest.raises(ValueError, match="'lon' at position 0"):
