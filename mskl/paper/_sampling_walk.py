@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import check_integer
+from .._arguments import check_columns, check_integer, column_names
 from .._runtime.threads import thread_count
 from ..metrics import resolve
 from ..records import Counts
@@ -61,6 +61,7 @@ def sampling_walk(
     threads = thread_count(n_jobs)
     fitted = resolve(metric, metric_params)
     points = fitted.fit(data)
+    check_columns(queries, column_names(data))
     targets = fitted.encode(queries)
     if len(targets) and not len(points):
         raise ValueError("the data has no points, so a query has no nearest neighbor")

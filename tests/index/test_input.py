@@ -141,6 +141,8 @@ def test_columns_in_another_order_are_refused(tmp_path):
                 ask(frame[["lon", "lat"]], 1)
     with pytest.raises(ValueError, match="'lon' at position 0"):
         mskl.closest_pair(frame, frame[["lon", "lat"]])
+    with pytest.raises(ValueError, match="'lon' at position 0"):
+        paper.sampling_walk(frame, frame[["lon", "lat"]])
     with pytest.raises(ValueError, match="latitude must come first"):
         MetricSkipList(frame[["lon", "lat"]].add_prefix("pickup_"), "great_circle")
 
