@@ -11,7 +11,7 @@ PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
 TESTING := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: compile compile-checked run test test-plain test-checked lint benchmark sanitize test-packaging clean
+.PHONY: compile compile-checked run test test-plain test-checked lint stubs benchmark sanitize test-packaging clean
 
 run: $(VENV)/has-repro compile
 	$(BIN)/mskl profile --example places
@@ -33,7 +33,7 @@ sanitize: $(VENV)/has-test
 	cd build/sanitize && $(TESTING) PYTHONPATH="$$PWD" PYTHONMALLOC=malloc MSKL_MUTATIONS=100 \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(PYTEST) --capture=sys tests/index tests/metrics tests/paper tests/apps tests/test_loader_mutations.py
+		$(PYTEST) --capture=sys tests/core tests/metrics tests/paper tests/apps tests/persist/test_loader_mutations.py
 
 # mypy reads the types of the packages that the tests install.
 lint: $(VENV)/has-test $(VENV)/has-lint
@@ -41,6 +41,12 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $$(find mskl analysis paper_repro tests -name '*.pyx' -o -name '*.pxd')
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+# All that a .pyi file declares must be in the compiled module. A stub may leave out what only kernels use.
+stubs: $(VENV)/has-lint compile
+	$(BIN)/python -m mypy.stubtest --concise --ignore-missing-stub --ignore-disjoint-bases --mypy-config-file pyproject.toml \
+		$$(find mskl -name '*.pyi' | sed 's/\.pyi$$//; s|/|.|g')
 
 benchmark: $(VENV)/has-bench compile
 	$(BIN)/python -m analysis.benchmark $(ARGS)

@@ -8,6 +8,7 @@ MSKL_COMPILE=0    compile nothing: for an editable install that ``build_ext --in
 """
 
 import os
+import re
 import shlex
 import sys
 import tempfile
@@ -58,13 +59,20 @@ class BuildWithOpenMP(build_ext):
         return [], []
 
 
+def headers_of(source: Path) -> set[Path]:
+    """The package's headers that a file names, and those that they name."""
+    names = re.findall(r'"([\w/]+\.h)"', source.read_text("utf-8"))
+    named = {path for name in names for path in (Path(name), source.parent / name) if path.exists() and path != source}
+    return named.union(*map(headers_of, named))
+
+
 def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=["."],
         define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)],
-        depends=[str(header) for header in sorted(source.parent.glob("*.h"))],
+        depends=sorted(map(str, headers_of(source))),
     )
 
 

@@ -7,10 +7,14 @@ The public names are those in ``__all__``, here and in the modules `paper`, `ins
 import importlib as _importlib
 import typing as _typing
 
-from .index import MetricSkipList
+from ._persist import old_paths as _old_paths
+from .index import MetricSkipList, load
+from .metrics import check_metric
 from .records import Counts, FingerList
 
 __version__ = "0.1.0"
+
+_old_paths.install()
 
 __all__ = [
     "Counts",
@@ -45,14 +49,11 @@ if _typing.TYPE_CHECKING:
         radius_graph,
         single_linkage,
     )
-    from .io.saved import load
-    from .metrics import check_metric
 else:
 
     def __getattr__(name: str) -> object:
         if name in __all__:
-            home = {"check_metric": "metrics", "load": "io.saved"}.get(name, "apps")
-            return getattr(_importlib.import_module(f".{home}", __name__), name)
+            return getattr(_importlib.import_module(".apps", __name__), name)
         if name in ("paper", "instrument", "examples", "sklearn", "dask"):
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module 'mskl' has no attribute {name!r}")

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import check_integer, check_k, check_range_output
-from ._core.queries import split
+from ._core.search.queries import split
 from ._runtime.extras import require
 from .index import MetricSkipList
 from .metrics import resolve
@@ -73,12 +73,12 @@ class DistributedIndex:
         n_jobs: int | None = 1,
     ) -> None:
         self._client = _client_or_current(client)
-        name, params = resolve(metric, metric_params).name, dict(metric_params or {})
-        if name == "precomputed":
+        traits, params = resolve(metric, metric_params), dict(metric_params or {})
+        if traits.is_pairwise:
             raise ValueError("a precomputed matrix cannot be cut into partitions: use MetricSkipList")
         if isinstance(data, require("distributed", "dask").Future | require("dask.delayed", "dask").Delayed):
             raise TypeError("data is one delayed object or future: pass a list of them, one for each partition")
-        if name == "graph" and params.get("graph") is None and hasattr(data, "tocoo") | hasattr(data, "adjacency"):
+        if traits.is_on_graph and params.get("graph") is None and hasattr(data, "tocoo") | hasattr(data, "adjacency"):
             data, params["graph"] = np.arange(data.shape[0]) if hasattr(data, "tocoo") else list(data), data
         parts = self._parts(data, partitions)
         shapes, names = zip(*self._client.gather(self._on_each(_layout, parts)), strict=True)
@@ -90,8 +90,8 @@ class DistributedIndex:
         starts = [0, *itertools.accumulate(shape[0] for shape in shapes)]
         self._size = starts[-1]
         parts, starts = [parts[number] for number in used], [starts[number] for number in used]
-        if name in ("seuclidean", "mahalanobis") and params.get("V") is None and params.get("VI") is None and len(self):
-            moments = functools.partial(_moments, full=name == "mahalanobis")
+        if traits.learns_variance and params.get("V") is None and params.get("VI") is None and len(self):
+            moments = functools.partial(_moments, full=traits.learns_variance == "full")
             params["V"] = _pooled_variance(self._client.gather(self._on_each(moments, parts, starts)))
         options: dict[str, Any] = {"alpha": alpha, "seed": seed, "algorithm": algorithm, "n_jobs": n_jobs}
         build = functools.partial(_Shard, metric=metric, metric_params=params, **options)

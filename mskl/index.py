@@ -1,7 +1,7 @@
-"""`MetricSkipList`: checks its input and calls the kernels."""
+"""`MetricSkipList`: checks its input, and calls the engine."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import (
     MOST_POINTS,
-    check_columns,
     check_integer,
     check_k,
     check_radii,
@@ -17,16 +16,14 @@ from ._arguments import (
     check_rank,
     column_names,
 )
-from ._core.engines import searcher_for
-from ._core.lists import Lists
-from ._core.queries import SMALLER_RANGES, Count, Nearest, Within, split
-from ._core.scan import Scan
-from ._core.store import Store, build_store, restore_store
-from ._runtime.memory import WORTH_CHECKING, available_bytes, require_memory
+from ._core.engine import Engine
+from ._core.search.queries import split
+from ._core.storage.store import build_store
+from ._persist.pickles import engine_from_pickle, engine_from_version_1_pickle, pickled
+from ._persist.saved import read_engine, save_engine
 from ._runtime.threads import thread_count
+from ._trees import control_graph, tree_height
 from .metrics import resolve
-from .metrics.base import Metric
-from .metrics.points import Points
 from .records import Counts, FingerList
 
 ALGORITHMS = ("auto", "skip_list", "scan")
@@ -90,20 +87,11 @@ class MetricSkipList:
         resolved = resolve(metric, metric_params)
         points = resolved.fit(data)
         store = build_store(points, algorithm, alpha, seed, order, 1 if points.needs_gil else threads, progress)
-        self._hold(resolved, store, column_names(data), n_jobs, progress)
-
-    def _hold(
-        self, metric: Metric, store: Store, columns: list[str], n_jobs: int | None = -1, progress: bool = False
-    ) -> None:
-        self._metric, self._store, self._searcher = metric, store, searcher_for(store.points, store.lists)
-        self._columns, self.n_jobs, self.progress = columns, n_jobs, progress
-
-    def _encode(self, queries: Any) -> Points:
-        check_columns(queries, self._columns)
-        return self._metric.encode(queries)
+        self._engine = Engine(resolved, store, column_names(data))
+        self.n_jobs, self.progress = n_jobs, progress
 
     def __len__(self) -> int:
-        return self._store.rows.size
+        return self._engine.rows.size
 
     def __repr__(self) -> str:
         return f"<MetricSkipList of {len(self):,} rows, {self.metric}, {self.algorithm}, alpha={self.alpha}>"
@@ -111,40 +99,37 @@ class MetricSkipList:
     @property
     def metric(self) -> str:
         """The metric's name."""
-        return self._metric.name
+        return self._engine.metric.name
 
     @property
     def algorithm(self) -> str:
         """What answers the queries: "skip_list" or "scan"."""
-        return "scan" if self._store.lists is None else "skip_list"
+        return "scan" if self._engine.store.lists is None else "skip_list"
 
     @property
     def reason(self) -> str:
         """Why `algorithm` was chosen, in words."""
-        return self._store.reason
+        return self._engine.store.reason
 
     @property
     def alpha(self) -> int | None:
         """The size of a finger list; None for a scan."""
-        return self._store.alpha or None
+        return self._engine.store.alpha or None
 
     @property
     def order(self) -> NDArray[np.int64]:
         """The row at each rank: the lowest one, where identical rows were folded."""
-        return np.array(self._store.rows.order)
+        return np.array(self._engine.rows.order)
 
     @property
     def counts(self) -> Counts:
         """What the build did: ``distance_calls``, ``hops`` and the ``entries`` that it stored."""
-        return self._store.counts
+        return self._engine.store.counts
 
     @property
     def nbytes(self) -> int:
         """The memory that the index holds, its copy of the points included."""
-        store = self._store
-        lists = 0 if store.lists is None else store.lists.entries_array.nbytes + store.lists.ends_array.nbytes
-        sieve = self._searcher.sieve.nbytes if isinstance(self._searcher, Scan) else 0
-        return store.points.nbytes + store.rows.nbytes + store.control.nbytes + lists + sieve
+        return self._engine.nbytes
 
     def query(
         self, queries: Any, k: int = 1, *, return_counts: bool = False, n_jobs: int | None = None
@@ -168,14 +153,10 @@ class MetricSkipList:
         counts : Counts
             Only with `return_counts`.
         """
-        encoded = self._encode(queries)
+        encoded = self._engine.encode(queries)
         k = check_k(k, len(self) if encoded.size else MOST_POINTS)
-        if 16 * encoded.size * k >= WORTH_CHECKING:
-            what = f"the answer to {encoded.size:,} queries at k = {k:,}"
-            require_memory(16 * encoded.size * k, what, "lower k, or ask in smaller batches")
-        batch = Nearest(self._searcher, encoded, self._store.rows, k)
-        counters = batch.run(self._threads(n_jobs), self.progress)
-        return (batch.distances, batch.rows, _per_query(counters)) if return_counts else (batch.distances, batch.rows)
+        distances, rows, counters = self._engine.nearest(encoded, k, self._threads(n_jobs), self.progress)
+        return (distances, rows, _per_query(counters)) if return_counts else (distances, rows)
 
     def query_radius(
         self,
@@ -213,67 +194,31 @@ class MetricSkipList:
             Only with `return_counts`.
         """
         check_range_output(count_only, return_distance, sort_results)
-        encoded = self._encode(queries)
-        radii = self._store.points.to_inner(check_radii(r, encoded.size))
+        encoded = self._engine.encode(queries)
+        radii = self._engine.points.to_inner(check_radii(r, encoded.size))
         results: list[Any]
+        threads = self._threads(n_jobs)
         if count_only:
-            batch = Count(self._searcher, encoded, self._store.rows, radii)
-            counters, results = batch.run(self._threads(n_jobs), self.progress), [batch.sizes]
+            *results, counters = self._engine.count(encoded, radii, threads, self.progress)
         else:
-            distances, rows, starts, counters = self._within(encoded, radii, return_distance, sort_results, n_jobs)
+            distances, rows, starts, counters = self._engine.within(
+                encoded, radii, return_distance, sort_results, threads, self.progress
+            )
             results = [split(values, starts) for values in (rows, distances) if values is not None]
         if return_counts:
             results.append(_per_query(counters))
         return tuple(results) if len(results) > 1 else results[0]
 
-    def _within(
-        self, queries: Points, radii: NDArray[np.float64], with_distances: bool, by_distance: bool, n_jobs: int | None
-    ) -> tuple[Any, ...]:
-        """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters."""
-        batch = Within(self._searcher, queries, self._store.rows, radii, with_distances, by_distance)
-        row_bytes = 28 if with_distances else 12
-        worst = row_bytes * queries.size * len(self)
-        if worst >= WORTH_CHECKING and worst > (spare := available_bytes()):
-            size = row_bytes * self._rows_within(queries, radii, spare / row_bytes, self._threads(n_jobs))
-            require_memory(size, f"the answer to {queries.size:,} range queries", SMALLER_RANGES)
-            batch.limit_memory(spare)
-        counters = batch.run(self._threads(n_jobs), self.progress)
-        return *batch.gather(), counters
-
-    def _rows_within(self, queries: Points, radii: NDArray[np.float64], limit: float, threads: int) -> float:
-        """Estimate the size of all answers from a sample, and count it where the estimate is not far above `limit`."""
-        sample = np.random.default_rng(0).choice(queries.size, min(queries.size // 64 + 1, 256), replace=False)
-        batch = Count(self._searcher, queries.take(sample), self._store.rows, radii[sample])
-        batch.run(threads)
-        estimate = batch.sizes.mean() * queries.size
-        if not limit < estimate < 10 * limit:
-            return float(estimate)
-        batch = Count(self._searcher, queries, self._store.rows, radii)
-        batch.run(threads)
-        return float(batch.sizes.sum())
-
     def _threads(self, n_jobs: int | None) -> int:
-        threads = thread_count(self.n_jobs if n_jobs is None else n_jobs)
-        return 1 if self._store.points.needs_gil else threads
+        return self._engine.threads(self.n_jobs if n_jobs is None else n_jobs)
 
     def finger_lists(self, rank: int) -> list[FingerList]:
         """The finger lists of the point at `rank`, by falling radius, down to the empty list that ends the tail.
 
         They are spelled out from the compact storage, which takes a distance call for each point in them.
         """
-        lists, points = self._lists("finger lists"), self._store.points
-        rank = check_rank(rank, len(points))
-        ranks = lists.ranks(rank)
-        entries = list(zip(points.inner_distances(points, rank, ranks).tolist(), ranks.tolist(), strict=True))
-        members, waiting = entries[: lists.alpha], entries[lists.alpha :][::-1]
-        result = []
-        while members:
-            farthest = max(members)  # of equally far members, the highest rank
-            result.append(FingerList(float(points.to_reported(farthest[0])), [member for _, member in members]))
-            members.remove(farthest)
-            if waiting:
-                members.append(waiting.pop())
-        return [*result, FingerList(0.0, [])]
+        self._require_skip_list("finger lists")
+        return self._engine.finger_lists(check_rank(rank, len(self._engine.points)))
 
     def control_tree(self) -> Any:
         """The build's control tree as a ``networkx.DiGraph``: an edge from each rank to the pivot where its walk ended.
@@ -281,50 +226,80 @@ class MetricSkipList:
         The tuned walk takes fewer and longer steps than the paper's, so it ends at other points. For the paper's own
         tree see `mskl.paper`.
         """
-        from .instrument.trees import control_graph
-
-        self._lists("control tree")
-        return control_graph(self._store.control, self._store.rows.order)
+        self._require_skip_list("control tree")
+        return control_graph(self._engine.store.control, self._engine.rows.order)
 
     @property
     def control_height(self) -> int:
         """The height of `control_tree` in edges, without building the graph."""
-        from .instrument.trees import tree_height
+        self._require_skip_list("control tree")
+        return tree_height(self._engine.store.control)
 
-        self._lists("control tree")
-        return tree_height(self._store.control)
-
-    def _lists(self, wanted: str) -> Lists:
-        if self._store.lists is None:
+    def _require_skip_list(self, wanted: str) -> None:
+        if self.algorithm == "scan":
             raise ValueError(f"a scan has no {wanted}: build the index with algorithm='skip_list'")
-        return self._store.lists
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the index to one file, atomically. `mskl.load` reads it."""
-        from .io.saved import save_index
+        save_engine(self._engine, path)
 
-        save_index(self, path)
+    def __getstate__(self) -> dict[str, Any]:
+        return {"engine": pickled(self._engine), "n_jobs": self.n_jobs, "progress": self.progress}
 
-    def _state(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-        """A JSON header and flat arrays: all of the index but ``_metric`` and ``_store.points``."""
-        return self._store.header() | {"columns": self._columns}, self._store.arrays()
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "engine" in state:  # a pickle of version 1 has made it already
+            self._engine = engine_from_pickle(state["engine"])
+        self.n_jobs, self.progress = state["n_jobs"], state["progress"]
 
-    @classmethod
-    def _from_state(
-        cls, metric: Metric, points: Points, header: dict[str, Any], arrays: dict[str, NDArray[Any]]
-    ) -> "MetricSkipList":
-        """The inverse of `_state`, given the restored metric and points. The arrays are checked and not copied."""
-        index = cls.__new__(cls)
-        columns = header.get("columns")
-        if not (isinstance(columns, list) and all(isinstance(name, str) for name in columns)):
-            raise ValueError("the index's column names are malformed")
-        index._hold(metric, restore_store(points, header, arrays), columns)
-        return index
 
-    def __reduce__(self) -> tuple[Callable[..., "MetricSkipList"], tuple[Any, ...], dict[str, Any]]:
-        from .io.saved import pickled
+def load(path: str | os.PathLike[str], *, metric: Any = None, mmap: bool = False) -> MetricSkipList:
+    """Read an index that `MetricSkipList.save` wrote. No code from the file is run.
 
-        return *pickled(self), {"n_jobs": self.n_jobs, "progress": self.progress}
+    Parameters
+    ----------
+    path : str or path-like
+    metric : callable, optional
+        The function that the index was built with, if it was not a named metric.
+    mmap : bool
+        Map the file read-only instead of reading it into memory, so that processes share one copy. The file is still
+        read once, for its checksums. It must not be written to in place while it is mapped; saving over it is safe.
+
+    Returns
+    -------
+    MetricSkipList
+
+    Raises
+    ------
+    ValueError
+        If the file is truncated, corrupted, of a newer format or no saved index at all.
+
+    Examples
+    --------
+    >>> import mskl, os, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = os.path.join(folder, "points.mskl")
+    ...     mskl.MetricSkipList([[0, 0], [3, 4]]).save(path)
+    ...     mskl.load(path).query([[3, 3]])
+    (array([[1.]]), array([[1]]))
+    """
+    with open(os.fspath(path), "rb") as stream:
+        return index_on(read_engine(stream, os.fsdecode(path), metric=metric, mmap=mmap)[0])
+
+
+def engine_of(index: MetricSkipList) -> Engine:
+    """For the rest of the package: what lies behind an index."""
+    return index._engine
+
+
+def index_on(engine: Engine, n_jobs: int | None = -1, progress: bool = False) -> MetricSkipList:
+    """For the rest of the package: the inverse of `engine_of`."""
+    index = MetricSkipList.__new__(MetricSkipList)
+    index._engine, index.n_jobs, index.progress = engine, n_jobs, progress
+    return index
+
+
+def _unpickle_version_1(version: int, *parts: Any) -> MetricSkipList:
+    return index_on(engine_from_version_1_pickle(*parts))
 
 
 def _per_query(counters: NDArray[np.int64]) -> Counts:

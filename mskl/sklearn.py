@@ -12,12 +12,12 @@ import numpy as np
 from scipy import sparse
 
 from ._arguments import check_integer, check_radii
-from ._core.queries import split
+from ._core.search.queries import split
 from ._runtime.extras import require
 from ._runtime.memory import require_memory
 from .apps import dbscan, knn_graph, radius_graph
-from .apps._job import metric_name
-from .index import MetricSkipList
+from .index import MetricSkipList, engine_of
+from .metrics import traits_of
 
 if not TYPE_CHECKING:
     require("sklearn", "sklearn")
@@ -29,8 +29,6 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 __all__ = ["DBSCAN", "KNeighborsTransformer", "NearestNeighbors", "RadiusNeighborsTransformer"]
 
 _ALGORITHMS = {"brute": "scan", "ball_tree": "auto", "kd_tree": "auto"}
-_ON_ITEMS = ("graph", "levenshtein", "ultrametric")
-_ON_ITEMS_OR_ROWS = ("hamming", "jaccard", None)  # None is a function
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -45,36 +43,36 @@ class _Indexed(BaseEstimator):
     n_jobs: int | None = None
 
     def _build(self, X: Any) -> MetricSkipList:
-        name, params = metric_name(self.metric), self.metric_params
-        if name in ("minkowski", "periodic") and self.p is not None:
+        params = self.metric_params
+        if traits_of(self.metric).takes_p and self.p is not None:
             params = {"p": self.p, **(params or {})}
         algorithm = _ALGORITHMS.get(str(self.algorithm), self.algorithm)
         return MetricSkipList(X, self.metric, metric_params=params, algorithm=algorithm, n_jobs=self.n_jobs)
 
     def _validate(self, X: Any, reset: bool) -> Any:
         """Tables of numbers get scikit-learn's checks. Other items are the metric's to check."""
-        name = metric_name(self.metric)
+        traits = traits_of(self.metric)
         if isinstance(X, Iterator):  # fit_transform and DBSCAN go through it twice
             raise TypeError(f"X can be read only once, as it is a {type(X).__name__}: make it a list")
         if reset:
-            self._on_items = name in _ON_ITEMS or (name in _ON_ITEMS_OR_ROWS and not _is_table(X))
+            self._on_items = traits.takes == "items" or (traits.takes == "either" and not _is_table(X))
             for stale in ("n_features_in_", "feature_names_in_"):
                 self.__dict__.pop(stale, None)
-        if self._on_items or (name in ("hamming", "jaccard") and not _is_table(X)):
+        if self._on_items or (traits.takes == "either" and isinstance(self.metric, str) and not _is_table(X)):
             if hasattr(X, "columns") and (reset or hasattr(self, "n_features_in_")):
                 validate_data(self, X, reset=reset, skip_check_array=True)
             return X
-        if name == "precomputed" and sparse.issparse(X):
+        if traits.is_pairwise and sparse.issparse(X):
             raise TypeError("a sparse precomputed graph has its neighbors already: give it to scikit-learn's own class")
         X = validate_data(self, X, reset=reset, accept_sparse="csr")
-        if sparse.issparse(X) and name != "jaccard":
+        if sparse.issparse(X) and not traits.takes_sparse:
             require_memory(16 * X.shape[0] * X.shape[1], "a dense copy of X", "reduce its columns first")
             return X.toarray()
         return X
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.pairwise = tags.input_tags.positive_only = metric_name(self.metric) == "precomputed"
+        tags.input_tags.pairwise = tags.input_tags.positive_only = traits_of(self.metric).is_pairwise
         tags.input_tags.sparse = not tags.input_tags.pairwise
         return tags
 
@@ -104,7 +102,7 @@ class _Neighbors(_Indexed):
         self.index_ = self._build(self._validate(X, reset=True))
         self.n_samples_fit_ = self._n_features_out = len(self.index_)
         self.effective_metric_, self.effective_metric_params_ = self.metric, dict(self.metric_params or {})
-        if metric_name(self.metric) == "minkowski":
+        if traits_of(self.metric) is traits_of("minkowski"):  # scikit-learn renames three of its p
             p = self.effective_metric_params_.setdefault("p", 2 if self.p is None else self.p)
             if len(self.effective_metric_params_) == 1 and p in (1, 2, np.inf):
                 self.effective_metric_ = {1: "manhattan", 2: "euclidean", np.inf: "chebyshev"}[p]
@@ -172,9 +170,10 @@ class _RadiusNeighbors(_Neighbors):
         check_is_fitted(self)
         index, n_jobs, radius = self.index_, self.n_jobs or 1, self.radius if radius is None else radius
         if X is not None:
-            queries = index._metric.encode(self._validate(X, reset=False))
-            radii = index._store.points.to_inner(check_radii(radius, len(queries), "radius"))
-            return index._within(queries, radii, with_distances, by_distance, n_jobs)[:3]
+            engine = engine_of(index)
+            queries = engine.encode(self._validate(X, reset=False))
+            radii = engine.points.to_inner(check_radii(radius, len(queries), "radius"))
+            return engine.within(queries, radii, with_distances, by_distance, engine.threads(n_jobs))[:3]
         radii = check_radii(radius, len(index), "radius")
         edges = radius_graph(index, radii.max(initial=0), n_jobs=n_jobs).tocoo()
         kept = np.flatnonzero(edges.data <= radii[edges.row])

@@ -16,8 +16,8 @@ import numpy as np
 import pytest
 
 import mskl
-from mskl.io.container import MAGIC, PREAMBLE, VERSION, read_container, write_container
-from mskl.io.saved import read_index
+from mskl._persist.container import MAGIC, PREAMBLE, VERSION, read_container, write_container
+from mskl._persist.saved import read_engine
 
 from .metrics.cases import MAKERS, make
 
@@ -122,7 +122,7 @@ def test_sealed_damage(tmp_path, name):
         stream = io.BytesIO()
         write_container(stream, content, arrays)
         try:
-            index, _ = read_index(stream, "the file", metric=function)
+            index, _ = read_engine(stream, "the file", metric=function)
         except ValueError as error:
             assert "checksum" not in str(error)
             refused += 1
@@ -158,4 +158,4 @@ def test_any_unsealed_damage_is_refused(tmp_path):
     for at, byte in enumerate(whole):
         for damaged in (whole[:at], whole[:at] + bytes([byte ^ 1 << rng.randrange(8)]) + whole[at + 1 :]):
             with pytest.raises(ValueError, match="cannot load"):
-                read_index(io.BytesIO(damaged), "the file")
+                read_engine(io.BytesIO(damaged), "the file")

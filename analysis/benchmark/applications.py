@@ -20,7 +20,7 @@ from sklearn.cluster import DBSCAN
 from sklearn.neighbors import NearestNeighbors
 
 import mskl
-from mskl.metrics.sphere import EARTH_RADIUS_KM
+from mskl.metrics.vector.sphere import EARTH_RADIUS_KM
 
 from .. import datasets
 from .measure import Row, alternate, timed

@@ -3,6 +3,7 @@
 Every figure is a count, so it is the same on any machine.
 """
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,8 +14,10 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 import mskl
+from mskl._core.engine import Engine
 from mskl._core.plan import make_plan
 from mskl._runtime.extras import require
+from mskl.index import engine_of, index_on
 from mskl.metrics import resolve
 
 from ..datasets import places, uniform, unit_vectors
@@ -132,5 +135,5 @@ def _built_compiled(items: list[Any], euclidean: Callable[[Any, Any], float]) ->
     metric = resolve(euclidean, None)
     points = metric.fit(items).take(mskl.MetricSkipList(items, algorithm="scan").order)
     plan = make_plan(points, "auto", None, False)
-    header, arrays = mskl.MetricSkipList(items, algorithm=plan.algorithm, alpha=plan.alpha or None)._state()
-    return mskl.MetricSkipList._from_state(metric, points, header, arrays)
+    store = engine_of(mskl.MetricSkipList(items, algorithm=plan.algorithm, alpha=plan.alpha or None)).store
+    return index_on(Engine(metric, dataclasses.replace(store, points=points), []))

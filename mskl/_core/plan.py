@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..metrics.points import Points
-from .engines import COSTLY
+from .walks import COSTLY
 
 # A hop looks at a ball about this much wider than the one that it settles.
 WIDENING = 1.5
@@ -51,7 +51,7 @@ def sample_dimension(points: Points) -> tuple[float, int]:
 
 def choose_alpha(points: Points, dimension: float) -> int:
     """Longer lists make fewer hops, for more memory and a slower build. Multiples of 8 fill the vectors."""
-    if points.cost >= COSTLY:  # each entry costs the build a call, and the frugal search does well on short lists
+    if points.cost >= COSTLY:  # each entry costs the build a call, and the best-first search does well on short lists
         return 8 if dimension < 2.6 else 16 if dimension < 5.5 else 24
     if dimension < 2.6 and len(points) > 250_000:
         return 14  # nearly as fast here, and a million points stay within 1.3 KB each
@@ -65,7 +65,7 @@ def scan_is_better(points: Points, dimension: float) -> bool:
         return dimension > HIGHEST_DIMENSION
     # A fit to queries at k = 10 on uniform points: their distance calls, and the nanoseconds of walking around each.
     walk = 30 * 1.9**dimension * (points.cost + 45)
-    return LEAST_GAIN * walk > len(points) * (points.sieve() or points).cost
+    return LEAST_GAIN * walk > len(points) * (points.scan_filter() or points).cost
 
 
 def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) -> Plan:

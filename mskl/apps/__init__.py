@@ -1,4 +1,8 @@
-"""The applications of the paper's Appendix A, and the uses that it points to."""
+"""The applications of the paper's Appendix A, and the uses that it points to.
+
+Each is a function in a module of its own. It starts a `Call`, which builds or takes an index and adds up the work, and
+then runs the batches in `_kernels` on that index's engine.
+"""
 
 from ._dbscan import dbscan
 from ._graphs import knn_graph, radius_graph

@@ -16,12 +16,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import check_integer
-from ._job import Job, check_threshold
+from ._call import Call, check_threshold
 from ._kernels.balls import Balls
 from ._kernels.cores import Border, Weigh, join_pairs, weigh_pairs
-from ._kernels.foreign import Touching
-from ._kernels.sets import Sets
+from ._kernels.nearest_component import Touching
 from ._kernels.sweeps import Lowest, Tally
+from ._kernels.union_find import UnionFind
 
 
 def dbscan(
@@ -42,7 +42,7 @@ def dbscan(
     data, metric, return_counts, **options
         As for `knn_graph`.
     eps : float
-        Rows within this distance are neighbors, those at exactly `eps` included.
+        RowMap within this distance are neighbors, those at exactly `eps` included.
     min_samples : int
         A row is core if its neighbors, itself included, weigh this much.
     sample_weight : array_like of shape (n,), optional
@@ -63,16 +63,16 @@ def dbscan(
     array([ 0,  0,  0, -1,  1,  1])
     """
     eps, min_samples = check_threshold(eps, "eps"), check_integer(min_samples, "min_samples", 1)
-    job = Job(data, metric, options)
-    weights = _check_weights(sample_weight, len(job.index))
+    call = Call(data, metric, options)
+    weights = _check_weights(sample_weight, len(call.index))
     labels, core = np.empty(0, np.int64), np.empty(0, bool)
-    if len(job.index):
-        cluster = _by_scan if job.lists is None else _by_lists
-        labels, core = cluster(job, job.inner(eps), min_samples, _summable(job, weights, min_samples))
-    results = [labels[job.ranks_of_rows]]
+    if len(call.index):
+        cluster = _by_scan if call.lists is None else _by_lists
+        labels, core = cluster(call, call.inner(eps), min_samples, _summable(call, weights, min_samples))
+    results = [labels[call.ranks_of_rows]]
     if return_core:
-        results.append(np.flatnonzero(core[job.ranks_of_rows]))
-    return (*results, job.counts()) if return_counts else tuple(results) if return_core else results[0]
+        results.append(np.flatnonzero(core[call.ranks_of_rows]))
+    return (*results, call.counts()) if return_counts else tuple(results) if return_core else results[0]
 
 
 def _check_weights(sample_weight: ArrayLike | None, n: int) -> NDArray[np.float64]:
@@ -89,62 +89,62 @@ def _check_weights(sample_weight: ArrayLike | None, n: int) -> NDArray[np.float6
     return weights
 
 
-def _summable(job: Job, weights: NDArray[np.float64], enough: int) -> NDArray[np.float64]:
+def _summable(call: Call, weights: NDArray[np.float64], enough: int) -> NDArray[np.float64]:
     """Each rank's weight as a coarse and a fine part, each on a grid on which every sum is exact."""
     rest = np.minimum(weights, enough - 2 * weights[weights < 0].sum())  # more than this changes no answer
-    parts = np.zeros((len(job.points), 2))
+    parts = np.zeros((len(call.points), 2))
     for column in range(2):
         if total := np.abs(rest).sum():
             step = math.ldexp(1, max(math.frexp(total)[1] - 52, -1000))
             part = np.rint(rest / step) * step
-            parts[:, column], rest = np.bincount(job.ranks_of_rows, part), rest - part
+            parts[:, column], rest = np.bincount(call.ranks_of_rows, part), rest - part
     return parts
 
 
-def _by_scan(job: Job, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
+def _by_scan(call: Call, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
     """Each rank's label, and whether it is core."""
-    n = len(job.points)
-    marks, sets = np.zeros(n, np.int32), Sets(n)
-    weigh = Weigh(job.searcher, job.tour, eps, weights, enough, marks, sets)
-    job.run(weigh)
+    n = len(call.points)
+    marks, sets = np.zeros(n, np.int32), UnionFind(n)
+    weigh = Weigh(call.searcher, call.tour, eps, weights, enough, marks, sets)
+    call.run(weigh)
     core = marks > 0
-    labels = _number(sets.roots(), core, job.rows.order)
+    labels = _number(sets.roots(), core, call.rows.order)
     ranks = np.flatnonzero(~core & (weigh.sizes > 1) & core.any())
-    border = Border(job.searcher, ranks, eps, labels)
-    job.run(border)
+    border = Border(call.searcher, ranks, eps, labels)
+    call.run(border)
     labels[ranks] = border.lowest
     return labels, core
 
 
-def _by_lists(job: Job, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
+def _by_lists(call: Call, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
     """Each rank's label, and whether it is core."""
-    successors, only_grows = job.successors(), weights.sum(axis=1).min() >= 0
-    balls, sets = job.balls(successors), Sets(len(weights))
+    successors, only_grows = call.successors(), weights.sum(axis=1).min() >= 0
+    balls, sets = call.balls(successors), UnionFind(len(weights))
     core = only_grows & (weigh_pairs(successors.nearest, successors.distances, eps, weights) >= enough)
     tally = Tally(balls, ~core[balls.ranks], weights.take(balls.ranks, axis=0), eps, enough if only_grows else np.inf)
-    job.run(tally)
+    call.run(tally)
     core[balls.ranks[tally.totals >= enough]] = True
 
     join_pairs(successors.nearest, successors.distances, eps, core.astype(np.int32), sets)
     crowded = core & (successors.nearest[:, -1] >= 0) & (successors.distances[:, -1] <= eps)
-    _join_crowded(job, balls, eps, core, crowded, sets)
+    _join_crowded(call, balls, eps, core, crowded, sets)
 
-    labels = _number(sets.roots(), core, job.rows.order)
+    labels = _number(sets.roots(), core, call.rows.order)
     balls.set_keys(labels[balls.ranks].astype(np.int32))
     border = Lowest(balls, eps)
-    job.run(border)
+    call.run(border)
     labels[balls.ranks] = border.keys
     return labels, core
 
 
 def _join_crowded(
-    job: Job, balls: Balls, eps: float, core: NDArray[np.bool_], crowded: NDArray[np.bool_], sets: Sets
+    call: Call, balls: Balls, eps: float, core: NDArray[np.bool_], crowded: NDArray[np.bool_], sets: UnionFind
 ) -> None:
     """Join each crowded point to the nearest other group within `eps`, until there is none."""
     batch, is_core = Touching(balls, crowded[balls.ranks], eps), core[balls.ranks]
     while True:
         balls.set_keys(np.where(is_core, sets.roots()[balls.ranks], np.int32(-1)))
-        job.run(batch)
+        call.run(batch)
         places = np.flatnonzero((batch.nearest >= 0) & (batch.distances <= eps))
         if not len(places):
             return

@@ -8,7 +8,7 @@ from scipy.sparse import csr_matrix
 
 from .._arguments import check_integer
 from .._runtime.memory import require_memory
-from ._job import Job, check_threshold
+from ._call import Call, check_threshold
 from ._kernels.tables import Graph
 
 Edges = tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]]
@@ -40,17 +40,17 @@ def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = Fa
     ([1, 0, 0], [0.0, 0.0, 4.0])
     """
     k = check_integer(k, "k", 1)
-    job = Job(data, metric, options)
-    n = len(job.index)
+    call = Call(data, metric, options)
+    n = len(call.index)
     if 0 < n <= k:
         raise ValueError(f"k = {k} is more than the {n - 1} other points in the data: a point is not its own neighbor")
     graph = csr_matrix((0, 0))
     if n:
         require_memory(12 * n * k, f"the graph of {n:,} points at k = {k:,}", "lower k")
-        batch = Graph(job.searcher, job.rows, job.tour, k, job.reaches(k))
-        job.run(batch)
+        batch = Graph(call.searcher, call.rows, call.tour, k, call.reaches(k))
+        call.run(batch)
         graph = csr_matrix((batch.distances.ravel(), batch.rows.ravel(), k * np.arange(n + 1)), shape=(n, n))
-    return (graph, job.counts()) if return_counts else graph
+    return (graph, call.counts()) if return_counts else graph
 
 
 def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool = False, **options: Any) -> Any:
@@ -75,10 +75,10 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
            [0., 0., 0.]])
     """
     r = check_threshold(r, "r")
-    job = Job(data, metric, options)
-    n, inner = len(job.index), job.inner(r)
-    searched, (firsts, seconds, lengths) = _listed_pairs(job, inner)
-    graph = _searched_rows(job, searched, inner)
+    call = Call(data, metric, options)
+    n, inner = len(call.index), call.inner(r)
+    searched, (firsts, seconds, lengths) = _listed_pairs(call, inner)
+    graph = _searched_rows(call, searched, inner)
     if not searched.all():
         found = graph.tocoo()
         back = ~searched[found.col]
@@ -86,27 +86,28 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
         targets = np.concatenate([found.col, found.row[back], seconds, firsts])
         lengths = np.concatenate([found.data, found.data[back], lengths, lengths])
         graph = csr_matrix((lengths, (sources, targets)), shape=(n, n))
-    return (graph, job.counts()) if return_counts else graph
+    return (graph, call.counts()) if return_counts else graph
 
 
-def _listed_pairs(job: Job, inner: float) -> tuple[NDArray[np.bool_], Edges]:
+def _listed_pairs(call: Call, inner: float) -> tuple[NDArray[np.bool_], Edges]:
     """Which rows must search, and each pair of the others once: it is in the lists of its lower rank."""
-    n, order = len(job.index), job.rows.order
-    if job.lists is None or 2 * np.count_nonzero(job.reaches(1) <= inner) >= len(order):
+    n, order = len(call.index), call.rows.order
+    if call.lists is None or 2 * np.count_nonzero(call.reaches(1) <= inner) >= len(order):
         return np.ones(n, bool), (order[:0], order[:0], np.empty(0))
-    table = job.successors(inner)
-    searching = (table.nearest[:, -1] >= 0) | (np.bincount(job.ranks_of_rows) > 1)
+    table = call.successors(inner)
+    searching = (table.nearest[:, -1] >= 0) | (np.bincount(call.ranks_of_rows) > 1)
     listed = (table.nearest >= 0) & ~searching[:, None] & ~searching[table.nearest]
-    lengths = job.points.to_reported(table.distances[listed])
-    return searching[job.ranks_of_rows], (order[np.nonzero(listed)[0]], order[table.nearest[listed]], lengths)
+    lengths = call.points.to_reported(table.distances[listed])
+    return searching[call.ranks_of_rows], (order[np.nonzero(listed)[0]], order[table.nearest[listed]], lengths)
 
 
-def _searched_rows(job: Job, searched: NDArray[np.bool_], inner: float) -> Any:
+def _searched_rows(call: Call, searched: NDArray[np.bool_], inner: float) -> Any:
     """The graph with only the `searched` rows filled in."""
     n, rows = len(searched), np.flatnonzero(searched)
-    queries = job.points.take(job.ranks_of_rows[rows])
-    lengths, targets, starts, counters = job.index._within(queries, np.full(len(rows), inner), True, False, job.threads)
-    job.tally(counters)
+    queries = call.points.take(call.ranks_of_rows[rows])
+    radii = np.full(len(rows), inner)
+    lengths, targets, starts, counters = call.engine.within(queries, radii, True, False, call.threads, call.progress)
+    call.tally(counters)
     targets = targets.astype(np.int32)
     loops = np.flatnonzero(targets == np.repeat(rows.astype(np.int32), np.diff(starts)))
     sizes = np.zeros(n + 1, np.int64)

@@ -11,7 +11,7 @@ from ..index import MetricSkipList
 from ..metrics import resolve
 from ..metrics.encoded import Encoded
 from ..metrics.points import Points
-from ._job import Job
+from ._call import Call
 from ._kernels.tables import WITH_TIES, Closest, not_a_metric
 
 Pair = tuple[float, int, int]  # the distance first, so that the least tuple is the answer
@@ -44,24 +44,24 @@ def closest_pair(a: Any, b: Any = None, metric: Any = None, *, return_counts: bo
     (0, 1, 1.0)
     """
     if b is None:
-        job = Job(a, metric, options)
-        distance, first, second = _within_one(job)
+        call = Call(a, metric, options)
+        distance, first, second = _within_one(call)
     else:
-        job, queries, swapped = _index_one_side(a, b, metric, options)
-        if not len(job.index) or not len(queries):
+        call, queries, swapped = _index_one_side(a, b, metric, options)
+        if not len(call.index) or not len(queries):
             raise ValueError("a closest pair needs a point in each set, but one set is empty")
-        distance, first, second = _between(job, queries, swapped)
-    return (first, second, distance, job.counts()) if return_counts else (first, second, distance)
+        distance, first, second = _between(call, queries, swapped)
+    return (first, second, distance, call.counts()) if return_counts else (first, second, distance)
 
 
-def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tuple[Job, Points, bool]:
-    """The job on one set, the other as its queries, and whether the indexed one is `b`."""
+def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tuple[Call, Points, bool]:
+    """The call on one set, the other as its queries, and whether the indexed one is `b`."""
     if isinstance(a, MetricSkipList) and isinstance(b, MetricSkipList):
         raise TypeError("only one of a and b can be an index: pass the other's data")
     if (swapped := isinstance(b, MetricSkipList)) or isinstance(a, MetricSkipList):
-        job = Job(b if swapped else a, metric, options)
+        call = Call(b if swapped else a, metric, options)
         with _called("a" if swapped else "b"):
-            return job, job.index._encode(a if swapped else b), swapped
+            return call, call.engine.encode(a if swapped else b), swapped
     fitted = resolve("euclidean" if metric is None else metric, options.pop("metric_params", None))
     with _called("a"):
         firsts = fitted.fit(a)
@@ -69,10 +69,10 @@ def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tup
         check_columns(b, column_names(a))
         seconds = fitted.encode(b)
     # A precomputed matrix holds no distances within `b`.
-    can_swap = options.get("order") is None and fitted.name != "precomputed"
+    can_swap = options.get("order") is None and not fitted.is_pairwise
     swapped = can_swap and max(TRIAL, len(seconds)) < len(firsts)
     indexed, queries = (seconds, firsts) if swapped else (firsts, seconds)
-    return Job(indexed, Encoded(fitted.name), options), queries, swapped
+    return Call(indexed, Encoded(fitted), options), queries, swapped
 
 
 @contextlib.contextmanager
@@ -87,48 +87,48 @@ def _called(name: str) -> Iterator[None]:
         raise
 
 
-def _within_one(job: Job) -> Pair:
+def _within_one(call: Call) -> Pair:
     """The lower rank of the closest pair has the other as its nearest successor, so only ties are left to search."""
-    if len(job.index) < 2:
-        raise ValueError(f"a closest pair needs at least 2 points, not {len(job.index)}")
-    order, next_copy = job.rows.order, job.rows.next_copy_array
+    if len(call.index) < 2:
+        raise ValueError(f"a closest pair needs at least 2 points, not {len(call.index)}")
+    order, next_copy = call.rows.order, call.rows.next_copy_array
     pairs = [(0.0, int(row), int(next_copy[row])) for row in np.flatnonzero(next_copy >= 0)[:1]]
     ranks, bound = np.arange(len(order)), 0.0 if pairs else np.inf
-    if job.lists is not None:
-        nearest = job.successors(min(bound, job.reaches(1).min()), 1).distances[:, 0]
+    if call.lists is not None:
+        nearest = call.successors(min(bound, call.reaches(1).min()), 1).distances[:, 0]
         bound = min(bound, nearest.min() * WITH_TIES)
         ranks = np.flatnonzero(nearest <= bound)
-    batch = Closest(job.searcher, None, ranks, order, bound)
-    job.run(batch)
-    distances, ranks, rows = _winners(job, batch, order)
+    batch = Closest(call.searcher, None, ranks, order, bound)
+    call.run(batch)
+    distances, ranks, rows = _winners(call, batch, order)
     pairs += _least(distances, np.minimum(order[ranks], rows), np.maximum(order[ranks], rows))
     if not pairs:
         raise not_a_metric(0)
     return min(pairs)
 
 
-def _between(job: Job, queries: Points, swapped: bool) -> Pair:
+def _between(call: Call, queries: Points, swapped: bool) -> Pair:
     """A walk from far outside the data is a scan. If a trial shows that, nested balls take the other queries."""
     items = np.random.default_rng(0).permutation(len(queries))
     trial, rest = items[:TRIAL], np.sort(items[TRIAL:])
-    searcher, rows = job.searcher, job.rows.order
+    searcher, rows = call.searcher, call.rows.order
     batch = Closest(searcher, queries, trial, rows, np.inf)
-    calls = job.run(batch) / len(trial)
-    winners = [_winners(job, batch, rows)]
-    if job.lists is not None and calls * len(rest) > 4 * BALL_CALLS * (len(rows) + 10 * len(rest)):
-        searcher = balls = job.balls()
+    calls = call.run(batch) / len(trial)
+    winners = [_winners(call, batch, rows)]
+    if call.lists is not None and calls * len(rest) > 4 * BALL_CALLS * (len(rows) + 10 * len(rest)):
+        searcher = balls = call.balls()
         rows = balls.rows
     batch = Closest(searcher, queries, rest, rows, batch.bound)
-    job.run(batch)
-    winners.append(_winners(job, batch, rows))
+    call.run(batch)
+    winners.append(_winners(call, batch, rows))
     distances, items, rows = map(np.concatenate, zip(*winners, strict=True))
     return min(_least(distances, items, rows) if swapped else _least(distances, rows, items))
 
 
-def _winners(job: Job, batch: Closest, rows: Any) -> tuple[Any, Any, Any]:
+def _winners(call: Call, batch: Closest, rows: Any) -> tuple[Any, Any, Any]:
     """The distances, queries and rows of the pairs that are within the batch's last bound."""
     items = np.flatnonzero((batch.nearest[:, 0] >= 0) & (batch.distances[:, 0] <= batch.bound))
-    return job.points.to_reported(batch.distances[items, 0]), items, rows[batch.nearest[items, 0]]
+    return call.points.to_reported(batch.distances[items, 0]), items, rows[batch.nearest[items, 0]]
 
 
 def _least(distances: Any, firsts: Any, seconds: Any) -> list[Pair]:

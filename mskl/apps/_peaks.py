@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import check_integer
-from .._core.queries import Count
-from ._job import Job, check_threshold
+from .._core.search.queries import Count
+from ._call import Call, check_threshold
 from ._kernels.balls import Balls
-from ._kernels.sets import Sets
 from ._kernels.sweeps import Lower, Tally
+from ._kernels.union_find import UnionFind
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ def density_peaks(
     min_delta : float, optional
         Or take the rows whose delta is above this. By default it is `r`: a center is the densest row within `r`.
     min_density : float
-        Rows of a lower density are noise.
+        RowMap of a lower density are noise.
 
     Returns
     -------
@@ -84,8 +84,8 @@ def density_peaks(
         raise ValueError("give n_clusters or min_delta, not both")
     n_clusters = None if n_clusters is None else check_integer(n_clusters, "n_clusters", 1)
     min_delta = r if min_delta is None else check_threshold(min_delta, "min_delta")
-    job = Job(data, metric, options)
-    density, parent, delta = _decision_graph(job, r) if len(job.index) else (job.tour, job.tour.copy(), np.empty(0))
+    call = Call(data, metric, options)
+    density, parent, delta = _decision_graph(call, r) if len(call.index) else (call.tour, call.tour.copy(), np.empty(0))
 
     kept = np.argsort(-density, kind="stable")[: np.count_nonzero(density >= min_density)]
     if n_clusters is None:
@@ -94,42 +94,42 @@ def density_peaks(
         raise ValueError(f"n_clusters = {n_clusters} is more than the {len(kept)} rows that are not noise")
     else:
         centers = kept[np.sort(np.argsort(-density[kept] * delta[kept], kind="stable")[:n_clusters])]
-    followers, sets = np.setdiff1d(kept, centers, assume_unique=True), Sets(len(density))
+    followers, sets = np.setdiff1d(kept, centers, assume_unique=True), UnionFind(len(density))
     sets.join_all(followers, parent[followers])
     roots, numbers = sets.roots(), np.full(len(density), -1)
     numbers[roots[centers]] = np.arange(len(centers))
     peaks = DensityPeaks(numbers[roots], centers, density, parent, delta)
-    return (peaks, job.counts()) if return_counts else peaks
+    return (peaks, call.counts()) if return_counts else peaks
 
 
-def _decision_graph(job: Job, r: float) -> tuple[Any, Any, Any]:
+def _decision_graph(call: Call, r: float) -> tuple[Any, Any, Any]:
     """Each row's density, parent and delta."""
-    n, balls = len(job.points), job.balls()
-    density = _density(job, balls, job.inner(r))
+    n, balls = len(call.points), call.balls()
+    density = _density(call, balls, call.inner(r))
     keys = np.empty(n, np.int32)
     keys[np.argsort(balls.rows - (density << 32))] = np.arange(n)
     balls.set_keys(keys)
     lower = Lower(balls)
-    job.run(lower)
+    call.run(lower)
 
     places = np.empty(n, np.int64)
     places[balls.ranks] = np.arange(n)
-    places = places[job.ranks_of_rows]
+    places = places[call.ranks_of_rows]
     parent = np.where(lower.nearest < 0, -1, balls.rows[lower.nearest])[places]
-    delta = np.where(lower.nearest < 0, np.inf, job.points.to_reported(lower.distances))[places]
+    delta = np.where(lower.nearest < 0, np.inf, call.points.to_reported(lower.distances))[places]
     copies = (balls.rows[places] != np.arange(len(places))) & (delta > 0)
     parent[copies], delta[copies] = balls.rows[places[copies]], 0
     return density[places], parent, delta
 
 
-def _density(job: Job, balls: Balls, r: float) -> NDArray[np.int64]:
+def _density(call: Call, balls: Balls, r: float) -> NDArray[np.int64]:
     """The rows within an inner distance of each place."""
-    n = len(job.points)
-    if job.lists is None:
-        count = Count(job.searcher, balls.points, job.rows, np.full(n, r))
-        job.run(count)
+    n = len(call.points)
+    if call.lists is None:
+        count = Count(call.searcher, balls.points, call.rows, np.full(n, r))
+        call.run(count)
         return count.sizes
-    copies = np.column_stack([np.bincount(job.ranks_of_rows)[balls.ranks], np.zeros(n)])
+    copies = np.column_stack([np.bincount(call.ranks_of_rows)[balls.ranks], np.zeros(n)])
     tally = Tally(balls, np.ones(n, bool), copies, r, np.inf)
-    job.run(tally)
+    call.run(tally)
     return tally.totals.astype(np.int64)

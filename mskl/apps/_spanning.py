@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
+from ._call import Call
 from ._graphs import Edges
-from ._job import Job
-from ._kernels.foreign import Boruvka
-from ._kernels.sets import Sets, linkage
-from ._kernels.tables import WITH_TIES, Table, not_a_metric
+from ._kernels.nearest_component import Boruvka
+from ._kernels.tables import WITH_TIES, NeighborTable, not_a_metric
+from ._kernels.union_find import UnionFind, linkage
 
 NEIGHBORS = 6
 NEIGHBORS_IN_A_SCAN = 32  # more cost a scan next to nothing
@@ -41,10 +41,10 @@ def minimum_spanning_tree(data: Any, metric: Any = None, *, return_counts: bool 
     >>> tree.row.tolist(), tree.col.tolist(), tree.data.tolist()
     ([0, 1, 2], [2, 2, 3], [3.0, 4.0, 0.0])
     """
-    job = Job(data, metric, options)
-    lows, highs, lengths = _edges(job)
-    tree = csr_matrix((lengths, (lows, highs)), shape=(len(job.index),) * 2)
-    return (tree, job.counts()) if return_counts else tree
+    call = Call(data, metric, options)
+    lows, highs, lengths = _edges(call)
+    tree = csr_matrix((lengths, (lows, highs)), shape=(len(call.index),) * 2)
+    return (tree, call.counts()) if return_counts else tree
 
 
 def single_linkage(data: Any, metric: Any = None, *, return_counts: bool = False, **options: Any) -> Any:
@@ -67,34 +67,34 @@ def single_linkage(data: Any, metric: Any = None, *, return_counts: bool = False
     array([[0., 2., 3., 2.],
            [1., 3., 4., 3.]])
     """
-    job = Job(data, metric, options)
-    lows, highs, lengths = _edges(job)
+    call = Call(data, metric, options)
+    lows, highs, lengths = _edges(call)
     order = np.lexsort((lows << 32 | highs, lengths))
     merges = linkage(lows[order], highs[order], lengths[order])
-    return (merges, job.counts()) if return_counts else merges
+    return (merges, call.counts()) if return_counts else merges
 
 
-def _edges(job: Job) -> Edges:
+def _edges(call: Call) -> Edges:
     """The tree's edges as lower rows, higher rows and reported lengths."""
     firsts, seconds, lengths = (
-        _between_points(job) if len(job.points) > 1 else (job.tour[:0], job.tour[:0], np.empty(0))
+        _between_points(call) if len(call.points) > 1 else (call.tour[:0], call.tour[:0], np.empty(0))
     )
-    lows, highs, lengths = np.minimum(firsts, seconds), np.maximum(firsts, seconds), job.points.to_reported(lengths)
-    rows, first_copies = np.arange(len(job.index)), job.rows.order[job.ranks_of_rows]
+    lows, highs, lengths = np.minimum(firsts, seconds), np.maximum(firsts, seconds), call.points.to_reported(lengths)
+    rows, first_copies = np.arange(len(call.index)), call.rows.order[call.ranks_of_rows]
     copies = np.flatnonzero(first_copies != rows)
     rows[highs[lengths == 0]] = lows[lengths == 0]  # a copy goes to the lowest row at distance 0, identical or not
     return np.append(lows, rows[first_copies[copies]]), np.append(highs, copies), np.append(lengths, 0.0 * copies)
 
 
-def _between_points(job: Job) -> Edges:
+def _between_points(call: Call) -> Edges:
     """The tree of the distinct points, as rows and inner lengths."""
-    n, balls = len(job.points), job.balls()
-    batch, sets = Boruvka(balls, *_neighbors(job, balls.ranks)), Sets(n)
+    n, balls = len(call.points), call.balls()
+    batch, sets = Boruvka(balls, *_neighbors(call, balls.ranks)), UnionFind(n)
     rounds, missing = [], n - 1
     while missing:
         keys = sets.roots()
         batch.prepare(keys, int(np.bincount(keys).argmax()))
-        job.run(batch)
+        call.run(batch)
         places = batch.shortest()
         places = places[sets.join_all(places, batch.nearest[places].astype(np.int64))]
         if not len(places):
@@ -105,13 +105,13 @@ def _between_points(job: Job) -> Edges:
     return firsts, seconds, lengths
 
 
-def _neighbors(job: Job, ranks: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+def _neighbors(call: Call, ranks: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
     """The nearest other points of each place, as places. `ranks` has the rank at each place."""
-    k = min(NEIGHBORS_IN_A_SCAN if job.lists is None else NEIGHBORS, len(ranks) - 1)
-    table = Table(job.searcher, None, ranks, job.rows.order, k, job.reaches(k) * WITH_TIES)
-    job.run(table)
+    k = min(NEIGHBORS_IN_A_SCAN if call.lists is None else NEIGHBORS, len(ranks) - 1)
+    table = NeighborTable(call.searcher, None, ranks, call.rows.order, k, call.reaches(k) * WITH_TIES)
+    call.run(table)
     for rank in np.flatnonzero(table.nearest[:, -1] < 0)[:1]:
-        raise not_a_metric(job.rows.order[rank])
+        raise not_a_metric(call.rows.order[rank])
     places = np.empty(len(ranks), np.int32)
     places[ranks] = np.arange(len(ranks))
     return places[table.nearest.take(ranks, axis=0)], table.distances.take(ranks, axis=0)

@@ -4,12 +4,13 @@ import argparse
 import os
 from typing import Any
 
+from .._persist.saved import save_engine
 from .._runtime.memory import format_bytes
-from ..io.results import RESULT_FORMATS, STANDARD_OUTPUT
-from ..io.saved import save_index
+from ..index import engine_of
 from .indexing import add_index_options, names_of, open_index
 from .inputs import add_data_options, file_name
 from .messages import say
+from .tables.results import RESULT_FORMATS, STANDARD_OUTPUT
 
 EXAMPLES = """\
 examples:
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
     if args.output.lower().endswith(RESULT_FORMATS):
         raise ValueError(f"cannot write {args.output}: an index is no table, so give it a name that ends in .mskl")
     index, data, _ = open_index(args)
-    save_index(index, args.output, names_of(data))
+    save_engine(engine_of(index), args.output, names_of(data))
     if not args.quiet:
         how = "a scan" if index.algorithm == "scan" else f"a skip list with alpha = {index.alpha}"
         size = format_bytes(os.path.getsize(args.output))

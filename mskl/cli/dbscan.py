@@ -7,11 +7,12 @@ import numpy as np
 
 import mskl
 
-from ..io.results import Column, write_results
+from ..metrics import traits_of
 from .drawing import check_picture, draw_clusters
 from .indexing import add_index_options, add_output_option, open_index
 from .inputs import add_data_options, distance, file_name, whole_number
 from .messages import note
+from .tables.results import Column, write_results
 
 EXAMPLES = """\
 examples:
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
     summary = f"{clusters:,} cluster{'s' * (clusters != 1)}, {(labels < 0).sum():,} of {len(labels):,} rows are noise"
     note(args, summary)
     if args.plot:
-        eps = f"{args.eps:g}{' km' * (index.metric == 'great_circle')}"
+        eps = f"{args.eps:g} {traits_of(index.metric).unit}".strip()
         draw_clusters(
             args.plot, index, data, labels, f"DBSCAN, eps = {eps}, min_samples = {args.min_samples}\n{summary}"
         )

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._persist.atomic import replacing
 from .._runtime.extras import require
-from ..index import MetricSkipList
-from ..io.atomic import replacing
+from ..index import MetricSkipList, engine_of
 from ..metrics.points import Points
 from .inputs import Data
-from .metrics import kind_of
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 LANDMARKS = 24
@@ -23,7 +22,6 @@ IN_LEGEND = 7
 # Seven colors that color-blind readers can tell apart (Okabe and Ito), and five shapes: 35 ways to draw a cluster.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
 MARKERS = "os^Dv"
-PLANE_METRICS = ("euclidean", "manhattan", "chebyshev", "minkowski", "seuclidean", "mahalanobis", "periodic")
 
 
 def check_picture(path: str) -> str:
@@ -74,20 +72,21 @@ def draw_clusters(path: str, index: MetricSkipList, data: Data, labels: NDArray[
 
 def _coordinates(index: MetricSkipList, data: Data) -> tuple[NDArray[Any], list[str], Any]:
     """Two coordinates for each row, the names of the axes, and their aspect."""
-    points, ranks = index._store.points, index._store.rows.ranks_of_rows()
-    if kind_of(index.metric) == "places":
+    engine = engine_of(index)
+    traits, points, ranks = engine.metric, engine.points, engine.rows.ranks_of_rows()
+    if traits.in_files == "places":
         x, y, z = points.arrays()["matrix"][ranks].T
         plane = np.degrees([np.arctan2(y, x), np.arcsin(z.clip(-1, 1))]).T
         # In one region, a degree of longitude is drawn as short as it is there.
         shrink = max(np.sqrt(1 - np.median(z) ** 2), 0.2) if np.ptp(z) < 1 else 1
         return plane, ["longitude (°)", "latitude (°)"], 1 / shrink
-    if index.metric in PLANE_METRICS:
+    if traits.is_cartesian:
         matrix = points.arrays()["matrix"][ranks] if data.items is None else np.asarray(data.items, float)
         names = data.columns if data.columns and len(data.columns) == matrix.shape[1] else ["x", "y"]
         if matrix.shape[1] == 1:
             return np.column_stack([matrix, np.arange(len(matrix))]), [names[0], "row"], "auto"
         if matrix.shape[1] == 2:
-            return matrix, names, "auto" if index.metric in ("seuclidean", "mahalanobis") else 1
+            return matrix, names, "auto" if traits.learns_variance else 1
     return _scaled(points)[ranks], [f"map of the {index.metric} distances, first axis", "second axis"], 1
 
 

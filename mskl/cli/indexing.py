@@ -5,14 +5,14 @@ import os
 import re
 from typing import Any
 
-from ..index import MetricSkipList
-from ..io.results import check_format
-from ..io.saved import read_index
-from ..io.sources import open_source
-from ..io.tables import Dataset, Request, fold
+from .._persist.saved import read_engine
+from ..index import MetricSkipList, index_on
 from .inputs import Data, data_request, file_name, file_options, load_queries, read_data, whole_number
 from .messages import note, shows_progress
 from .metrics import metric_name
+from .tables.results import check_format
+from .tables.sources import open_source
+from .tables.table import Dataset, Request, fold
 
 # The fields of `Data` that a saved index keeps: the type of each, and whether it is a list of them.
 NAMES = {
@@ -78,8 +78,8 @@ def open_index(args: argparse.Namespace) -> tuple[MetricSkipList, Data, Dataset 
     request = data_request(args)
     with open_source(request) as source:
         if source.format == "index":
-            index, metadata = read_index(source.stream, request.source, mmap=source.on_disk)
-            index.n_jobs, index.progress = args.jobs, shows_progress(args)
+            engine, metadata = read_engine(source.stream, request.source, mmap=source.on_disk)
+            index = index_on(engine, args.jobs, shows_progress(args))
             data = _saved_data(index, metadata, request)
             inherited = _options_for_queries(args, data, has_queries)
             return index, data, load_queries(args, data, inherited) if has_queries else None

@@ -7,13 +7,13 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..io.names import axis_of
-from ..io.reading import LINE, read_points, read_source
-from ..io.sources import Source, open_source
-from ..io.tables import Dataset, Request
-from ..metrics import METRICS
+from ..metrics import METRICS, traits_of
 from .messages import note
-from .metrics import as_graph, kind_of, metric_name, parse_params
+from .metrics import as_graph, metric_name, parse_params
+from .tables.names import axis_of
+from .tables.reading import LINE, read_points, read_source
+from .tables.sources import Source, open_source
+from .tables.table import Dataset, Request
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 FILE_OPTIONS = ("columns", "id", "delimiter", "decimal", "encoding", "header", "skip", "sheet")
@@ -135,8 +135,9 @@ def load_data(args: argparse.Namespace) -> Data:
 
 def read_data(args: argparse.Namespace, source: Source, request: Request) -> Data:
     metric = metric_name(args.metric)
+    traits = traits_of(metric)
     params = parse_params(args.param, request.on_note)
-    request.kind = "edges" if metric == "graph" and "graph" not in params else kind_of(metric)
+    request.kind = "edges" if traits.is_on_graph and "graph" not in params else traits.in_files
     if request.kind == "edges" and request.id:
         raise ValueError("the nodes of a graph name themselves: leave out --id, and choose columns with --columns")
     dataset = read_source(source, request)
@@ -154,7 +155,9 @@ def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]
     """Read the file of queries, by the data's column names where it has them."""
     options = inherited | file_options(args, "--query-")
     notes = functools.partial(note, args)
-    request = Request(args.queries, kind_of(data.metric), like=data, prefix="--query-", on_note=notes, **options)
+    request = Request(
+        args.queries, traits_of(data.metric).in_files, like=data, prefix="--query-", on_note=notes, **options
+    )
     queries = read_points(request)
     if data.positions and queries.positions and len(data.positions) != len(queries.positions):
         found, needed = len(queries.positions), len(data.positions)

@@ -1,31 +1,18 @@
-"""What the command line has to know of the metrics: what their items are in a file, and how to type a parameter."""
+"""What the command line has to know of the metrics: how to type a name and a parameter."""
 
 import json
 from collections.abc import Callable
 from typing import Any
 
 from .._runtime.extras import require
-from ..io.reading import read_points
-from ..io.tables import Kind, Request
 from ..metrics import METRICS, resolve
-
-KINDS: dict[str, Kind] = {
-    "great_circle": "places",
-    "haversine": "places",
-    "levenshtein": "strings",
-    "graph": "strings",
-    "jaccard": "sets",
-    "hamming": "symbols",
-}
+from .tables.reading import read_points
+from .tables.table import Request
 
 
 def metric_name(typed: str | None) -> str:
     name = (typed or "euclidean").strip().lower().replace("-", "_")
     return resolve(name).name if name not in METRICS else name
-
-
-def kind_of(metric: str) -> Kind:
-    return KINDS.get(metric, "numbers")
 
 
 def parse_params(pairs: list[str], on_note: Callable[[str], None]) -> dict[str, Any]:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.results import Column, write_results
-from ..io.tables import Dataset
 from .indexing import add_index_options, add_output_option
 from .inputs import add_data_options, add_query_options
+from .tables.results import Column, write_results
+from .tables.table import Dataset
 
 Pairs = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 NEIGHBORS_FOR = "the points to find neighbors for (default: each row of DATA, itself left out)"

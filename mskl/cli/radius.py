@@ -4,15 +4,14 @@ import argparse
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import mskl
 
-from .._core.queries import Count
-from ..io.results import Column, write_results
+from ..index import engine_of
 from .indexing import open_index
 from .inputs import distance
 from .pairs import add_search_options, own_pairs, write_pairs
+from .tables.results import Column, write_results
 
 EXAMPLES = """\
 examples:
@@ -39,7 +38,8 @@ def run(args: argparse.Namespace) -> None:
     index, data, queries = open_index(args)
     if args.count:
         if queries is None:
-            counts = own_counts(index, args.radius)
+            engine = engine_of(index)
+            counts = engine.count_own(args.radius, engine.threads(index.n_jobs), index.progress) - 1  # not itself
         else:
             counts = index.query_radius(queries.items, args.radius, count_only=True)
         columns = [Column("query", (queries or data).ids), Column("count")]
@@ -51,11 +51,3 @@ def run(args: argparse.Namespace) -> None:
         asked = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64))
         pairs = asked, np.concatenate([asked[:0], *rows]), np.concatenate([np.empty(0), *distances])
         write_pairs(args, data, queries, pairs)
-
-
-def own_counts(index: mskl.MetricSkipList, radius: float) -> NDArray[np.int64]:
-    """How many other rows lie within `radius` of each row, in memory that does not grow with them."""
-    store = index._store
-    batch = Count(index._searcher, store.points, store.rows, store.points.to_inner(np.full(len(store.points), radius)))
-    batch.run(index._threads(None), index.progress)
-    return batch.sizes[store.rows.ranks_of_rows()] - 1

@@ -1,19 +1,16 @@
-"""Tools to look inside a metric skip list. Graphs, tables and drawings need the ``instrument`` extra."""
+"""Tools to look inside a metric skip list. Graphs, tables and drawings need the ``instrument`` extra.
 
-import importlib as _importlib
-import typing as _typing
+`drawings` show what a `mskl.paper.Run` recorded. `expansion` measures how fast a data set's balls grow, `growth` judges
+counters against a bound, and `plots` draws both. `profile` runs all three on one data set.
+"""
 
-# Imported on first use: the index and `mskl.paper` need the trees and the traces, and the profile needs them in turn.
-if _typing.TYPE_CHECKING:
-    from .drawings import draw_advance_tree, draw_control_tree, draw_finger_lists, draw_walk
-    from .expansion import Expansion, aspect_ratio, expansion_rate
-    from .growth import GrowthFit, fit_growth
-    from .plots import plot_expansion, plot_growth
-    from .profile import Profile, profile_data
-    from .trees import control_graph, tree_depths, tree_height
-    from .walks import Step, Walk
-
-_MODULES = ("trees", "walks", "drawings", "expansion", "growth", "plots", "profile")  # the lightest first
+from .._trees import control_graph, tree_depths, tree_height
+from ..paper._walks import Step, Walk
+from .drawings import draw_advance_tree, draw_control_tree, draw_finger_lists, draw_walk
+from .expansion import Expansion, aspect_ratio, expansion_rate
+from .growth import GrowthFit, fit_growth
+from .plots import plot_expansion, plot_growth
+from .profile import Profile, profile_data
 
 __all__ = [
     "Expansion",
@@ -35,13 +32,6 @@ __all__ = [
     "tree_depths",
     "tree_height",
 ]
-
-
-def __getattr__(name: str) -> _typing.Any:
-    for module in _MODULES if name in __all__ else ():
-        if hasattr(home := _importlib.import_module(f".{module}", __name__), name):
-            return getattr(home, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -6,12 +6,13 @@ import numpy as np
 from tqdm import tqdm
 
 from .. import paper
+from .._trees import tree_depths
+from ..metrics.custom.function import UsersMetric
 from ..metrics.encoded import Encoded
 from ..metrics.points import Points
 from ..records import Counts
 from .expansion import distinct_rows
 from .growth import FEWEST_SIZES
-from .trees import tree_depths
 
 # Each cost's label, and the paper's bound on it.
 BOUNDS = {
@@ -44,7 +45,7 @@ def doubling_sweep(
     points: Points, alpha: int, largest: int | None, seed: int | None, n_jobs: int | None, progress: bool
 ) -> Counts:
     """A value of each of `COLUMNS` per run. Queries are rows that the run's sample left out."""
-    distinct, metric = distinct_rows(points), Encoded("sample")
+    distinct, metric = distinct_rows(points), Encoded(UsersMetric)
     queries = min(QUERIES, len(distinct) // 8)
     most = min(largest or math.inf, len(distinct) - queries) if queries else 0
     n = 16 * alpha

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime.extras import require
+from ..paper._walks import Step, Walk
 from ..records import FingerList
-from .walks import Step, Walk
 
 BLUE, PALE_BLUE, RED, GRAY = "#0072B2", "#D6E9F5", "#D55E00", "0.55"
 MOST_LABELED = 48  # columns of a tree, or rows of lists, that have room for their numbers

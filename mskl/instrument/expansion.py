@@ -122,7 +122,7 @@ def aspect_ratio(
     if not len(points) or (largest := diameter(points)) == 0:
         raise ValueError("an aspect ratio needs two points that differ")
     distinct = points.take(distinct_rows(points))
-    index = MetricSkipList(distinct, Encoded(fitted.name), n_jobs=n_jobs)
+    index = MetricSkipList(distinct, Encoded(fitted), n_jobs=n_jobs)
     k = 2
     # Items can differ and still be at distance zero, such as parallel vectors under the cosine.
     while not (distances := index.query(distinct, k=k)[0])[:, -1].all() and k < len(index):

@@ -17,7 +17,7 @@ from .._arguments import check_integer, check_order
 from .._runtime.memory import format_bytes
 from .._runtime.threads import thread_count
 from ..index import MetricSkipList
-from ..metrics import resolve
+from ..metrics import resolve, traits_of
 from ..metrics.encoded import Encoded
 from ..metrics.points import Points
 from ..records import Counts
@@ -187,7 +187,7 @@ def profile_data(
     search, smallest = _search(index, data, points, seed)
     threads = 1 if points.needs_gil else thread_count(n_jobs)
 
-    expansion = expansion_rate(points, Encoded(index.metric), seed=seed)
+    expansion = expansion_rate(points, Encoded(traits_of(index.metric)), seed=seed)
     suggested = safe_alpha(max(expansion.typical, float(np.quantile(expansion.ratios, 0.9))))
     sweep_alpha = alpha or min(suggested, LARGEST_SWEPT_ALPHA)
     sweep = doubling_sweep(points, sweep_alpha, sweep_size, seed, n_jobs, progress)
@@ -224,7 +224,7 @@ def _search(index: MetricSkipList, data: Any, points: Points, seed: int | None) 
 def _items_at(data: Any, rows: NDArray[np.int64], metric: str) -> Any:
     """Some rows of the user's data, as queries."""
     if hasattr(data, "tocsr"):
-        return rows if metric == "graph" else data.tocsr()[rows]  # the nodes of an adjacency matrix are its row numbers
+        return rows if traits_of(metric).is_on_graph else data.tocsr()[rows]  # its nodes are its row numbers
     if hasattr(data, "__array__"):
         return np.asarray(data)[rows]
     items = list(data)

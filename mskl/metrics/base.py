@@ -4,7 +4,7 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Set
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -17,10 +17,21 @@ class Metric(ABC):
 
     The constructor's keywords are the metric's ``metric_params``. One instance serves one data set.
     Keywords that start with an underscore are not for users: they carry what `fit` learned into a loaded index.
-    A fitted metric and its points can also be pickled as they are.
+
+    The class attributes below `name` are the metric's *traits*. Other modules go by them, and never by its name.
     """
 
     name: str
+    takes: Literal["rows", "items", "either"] = "rows"  # rows of numbers, other items, or whichever the data is
+    in_files: Literal["numbers", "places", "strings", "sets", "symbols"] = "numbers"  # what a command reads a row as
+    takes_sparse = False  # a SciPy sparse matrix, as it is
+    takes_p = False  # scikit-learn's parameter `p`
+    is_proven = True  # the triangle inequality does not rest on the user's word
+    is_pairwise = False  # the data is the matrix of distances, so two queries or two parts have none between them
+    is_on_graph = False  # the items are nodes, of the parameter `graph` or of the data itself
+    is_cartesian = False  # a row's numbers are coordinates, which a picture can show as they are
+    learns_variance: Literal["diagonal", "full"] | None = None  # from the data, unless `V` or `VI` is given
+    unit = ""  # of a distance
 
     @abstractmethod
     def fit(self, data: Any) -> Points:
@@ -31,11 +42,12 @@ class Metric(ABC):
         """Encode queries, for use as the source of a probe on the fitted points."""
 
     def params(self) -> dict[str, Any]:
-        """The constructor's keywords that make this fitted metric again: JSON values and NumPy arrays.
-
-        This and ``Points.arrays`` raise a TypeError if the user's items cannot be saved without pickle.
-        """
+        """The constructor's keywords that make this fitted metric again: JSON values, NumPy arrays and `Unpacked`."""
         return {}
+
+    def function_to_pickle(self) -> Any:
+        """What a pickle holds in place of the name, if the metric is the user's function."""
+        return None
 
     @abstractmethod
     def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
@@ -58,7 +70,7 @@ def saved_array(
 
 
 def saved_starts(arrays: dict[str, NDArray[Any]], name: str, total: int) -> NDArray[np.int64]:
-    """The offsets at which a saved array of `total` cells is cut into consecutive runs."""
+    """The offsets at which a saved array of `total` values is cut into consecutive runs."""
     starts = saved_array(arrays, name, np.int64)
     if not len(starts) or starts[0] != 0 or starts[-1] != total or (starts[1:] < starts[:-1]).any():
         raise ValueError(f"the saved array {name!r} does not ascend from 0 to {total}")

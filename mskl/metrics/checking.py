@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import check_integer
-from .names import resolve
 from .points import Points
+from .registry import resolve
 
 GROUP = 32
 POOL = 1024  # near neighbors are picked from this many items

@@ -9,10 +9,10 @@ from .points import Points
 
 
 class Encoded(Metric):
-    """Data and queries are `Points` of the metric `name`, so they keep whatever it learned from the whole data set."""
+    """Data and queries are `Points` of the metric `fitted`, so they keep what it learned from the whole data set."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, fitted: Metric | type[Metric]) -> None:
+        self.name, self.is_proven, self.is_pairwise = fitted.name, fitted.is_proven, fitted.is_pairwise
 
     def fit(self, data: Points) -> Points:
         return data

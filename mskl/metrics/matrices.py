@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .vectors import first_beyond
+from .vector.vectors import first_beyond
 
 # Sums of coordinates and of distances stay finite below this.
 LARGEST = 1e300

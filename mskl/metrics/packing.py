@@ -8,6 +8,7 @@ import json
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,18 @@ from numpy.typing import NDArray
 
 CONTAINERS = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}
 PLAIN_DTYPE = re.compile(r"[<>|][biufcSUmM]\d+(\[\w+\])?")
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """The user's values among a metric's parameters or arrays. A file packs them, and a pickle holds the list."""
+
+    values: list[Any]
+    what: str
+    names: Iterable[Any]
+
+    def packed(self) -> NDArray[np.uint8]:
+        return pack(self.values, self.what, self.names)
 
 
 def pack(values: list[Any], what: str, names: Iterable[Any]) -> NDArray[np.uint8]:
@@ -34,7 +47,9 @@ def pack(values: list[Any], what: str, names: Iterable[Any]) -> NDArray[np.uint8
 
 
 def unpack(packed: Any) -> list[Any]:
-    """The values that `pack` was given. ValueError if these are not its bytes."""
+    """The values that `pack` was given, or the list that a pickle held. ValueError for anything else."""
+    if type(packed) is list:
+        return packed
     try:
         line, _, contents = packed.tobytes().partition(b"\n")
         return [_value(outline, contents) for outline in json.loads(line.decode("utf-8", "surrogatepass"))]

@@ -101,8 +101,8 @@ cdef class Points:
         """The flat arrays that hold the items, by name. ``Metric.restore`` takes them back."""
         raise NotImplementedError
 
-    def sieve(self):
-        """A `Sieve` that scans these items faster than by measuring every pair, if the metric has one."""
+    def scan_filter(self):
+        """A `ScanFilter` that scans these items faster than by measuring every pair, if the metric has one."""
         return None
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .base import check_below, saved_array, saved_starts
-from .packing import pack, unpack
+from .packing import Unpacked, unpack
 
 Runs = tuple[NDArray[np.int64], NDArray[np.uint32]]  # item i is symbols[starts[i] : starts[i + 1]]
 
@@ -24,8 +24,8 @@ class Vocabulary:
             except TypeError:
                 raise ValueError("the saved vocabulary is damaged") from None
 
-    def packed(self, what: str) -> NDArray[np.uint8]:
-        return pack(list(self.symbols), what, self.symbols)
+    def tokens(self, what: str) -> Unpacked:
+        return Unpacked(list(self.symbols), what, self.symbols)
 
     def number(self, tokens: Iterable[Any], learn: bool) -> NDArray[np.uint32]:
         """The symbol of each token. Those that are not known get the next symbols, for good if `learn`."""

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import MOST_POINTS, check_columns, check_k, check_radii, check_range_output, check_rank
-from .._core.queries import split
+from .._core.search.queries import split
 from .._runtime.memory import available_bytes, require_memory
 from .._runtime.threads import thread_count
-from ..instrument.walks import Step, Walk
 from ..metrics.base import Metric
 from ..metrics.points import Points
 from ..records import Counts
 from ._structure import Integers, Structure, named
+from ._walks import Step, Walk
 from .builder import Builder
 from .lists import FingerLists
 from .queries import Nearest, Within, replay

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import check_integer, check_rank
-from ..instrument.trees import advance_graph, control_graph, tree_height
+from .._trees import advance_graph, control_graph, tree_height
 from ..metrics.points import Points
 from ..records import Counts, FingerList
 from .builder import MERGE_COLUMNS, Builder

@@ -31,6 +31,10 @@ cdef class Builder(Tasks):
     def __dealloc__(self):
         free(self.leaves)
 
+    def build(self):
+        """Fill the lists, and return the span and the depth of the recursion."""
+        raise NotImplementedError
+
     def control_points(self):
         return np.array(self.control, np.int64)
 

@@ -67,9 +67,9 @@ cdef class SamplingWalks(Tasks):
                 if to_query[row] < to_query[p]:
                     p = row
                 if draw % DRAWS_BETWEEN_POLLS == 0:
-                    self.watch.poll(0)
+                    self.monitor.poll(0)
             self.arrived[query] = to_query[p] == to_query[nearest]
-            self.watch.poll(0)
+            self.monitor.poll(0)
         self.distances[query], self.rows[query] = to_query[p], lowest if self.arrived[query] else p
         return 0
 

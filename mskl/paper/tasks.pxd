@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
 
-from .._runtime.watch cimport Watch
+from .._runtime.progress cimport ProgressMonitor
 from ..metrics.points cimport Points
 
 cdef extern from * nogil:
@@ -63,7 +63,7 @@ ctypedef int (*Task)(Tasks, Worker*, Scope*, uint32_t) except -1 nogil
 
 cdef class Tasks:
     cdef Points points
-    cdef Watch watch
+    cdef ProgressMonitor monitor
     cdef int threads
     cdef Worker* workers
     cdef int64_t[:, ::1] tallies

@@ -39,7 +39,7 @@ cdef class Tasks:
 
     def __init__(self, Points points, Py_ssize_t items, int threads):
         cdef int t
-        self.points, self.watch = points, Watch()
+        self.points, self.monitor = points, ProgressMonitor()
         self.tallies = np.zeros((items, COUNTER_COUNT), np.int64)
         self.threads = 1 if points.needs_gil else threads
         self.workers = <Worker*>zeroed(self.threads, sizeof(Worker))
@@ -86,7 +86,7 @@ cdef class Tasks:
         worker.unpolled += work
         if worker.unpolled >= WORK_BETWEEN_POLLS:
             worker.unpolled = 0
-            self.watch.poll(0)
+            self.monitor.poll(0)
         return 0
 
     cdef int parallel_for(

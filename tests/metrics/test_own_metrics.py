@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from scipy import LowLevelCallable
 
+from mskl import MetricSkipList
+from mskl.index import engine_of
 from mskl.metrics import check_metric, resolve
 from mskl.metrics.packing import pack, unpack
 
@@ -22,8 +24,10 @@ def test_a_numba_cfunc_runs_without_the_gil_and_pickles():
     def last_gap(a, b, width):
         return abs(a[width - 1] - b[width - 1])
 
-    metric = resolve(last_gap, {"cost_ns": 700, "absolute_error": 0.5})
-    metric, points = pickle.loads(pickle.dumps((metric, metric.fit(np.float32([[0, 1], [0, 5]])))))
+    params = {"cost_ns": 700, "absolute_error": 0.5}
+    index = MetricSkipList(np.float32([[0, 1], [0, 5]]), last_gap, metric_params=params, order=[0, 1])
+    engine = engine_of(pickle.loads(pickle.dumps(index)))
+    metric, points = engine.metric, engine.points
     assert points.inner_distances(metric.encode([[9, 2]]), 0).tolist() == [1, 3]
     assert (points.needs_gil, points.cost, points.absolute_error) == (False, 700, 0.5)
 
@@ -45,7 +49,7 @@ def test_what_a_function_pointer_cannot_do_is_said():
     with pytest.raises(ValueError, match="no parameter 'scale'"):
         resolve(c_manhattan, {"scale": 2})
     with pytest.raises(TypeError, match=r"index\.save"):
-        pickle.dumps(resolve(c_manhattan))
+        pickle.dumps(MetricSkipList([[0]], c_manhattan))
 
 
 @pytest.mark.parametrize("compiled", [False, True])
@@ -131,11 +135,15 @@ def test_plain_values_come_back_as_they_were():
     assert repr(unpack(pack(values, "row", range(len(values))))) == repr(values)
 
 
-def test_other_items_pickle_but_are_refused_when_saving():
-    points = resolve(max).fit([1, [collections.OrderedDict()]]).take(np.array([1, 0]))
-    assert pickle.loads(pickle.dumps(points)).items == points.items and points.nbytes
+def gap_in_length(a, b):
+    return abs(len(a) - len(b))
+
+
+def test_other_items_pickle_but_are_refused_when_saving(tmp_path):
+    index = MetricSkipList([[], [collections.OrderedDict()]], gap_in_length)
+    assert pickle.loads(pickle.dumps(index)).query([[7]])[1] == 1
     with pytest.raises(TypeError, match=r"data row 1 cannot be saved .*OrderedDict"):
-        points.arrays()
+        index.save(tmp_path / "index")
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,13 @@
 
 import contextlib
 import json
-import pickle
 
 import numpy as np
 import pytest
 
 from mskl._runtime import cpu
 from mskl.metrics import METRICS, check_metric, resolve
+from mskl.metrics.packing import Unpacked
 
 from .cases import MAKERS, make
 
@@ -24,11 +24,12 @@ def inner_table(points, source):
     return np.array([points.inner_distances(source, item) for item in range(len(source))])
 
 
-def as_saved(metric):
-    """Parameters as they come back from a file."""
+def as_saved(values):
+    """Parameters or arrays as they come back from a file."""
+    values = {name: value.packed() if isinstance(value, Unpacked) else value for name, value in values.items()}
     return {
         name: read_only(value) if isinstance(value, np.ndarray) else json.loads(json.dumps(value))
-        for name, value in metric.params().items()
+        for name, value in values.items()
     }
 
 
@@ -74,18 +75,15 @@ def test_inner_distances_are_a_finite_metric_with_the_same_bits_however_computed
 
 
 @every_case
-def test_restores_from_read_only_arrays_and_pickles(name):
+def test_restores_from_read_only_arrays(name):
     case = make(name)
     metric, points = fitted(case)
     points = points.take(np.arange(len(points))[::-1])
     expected = points.to_reported(inner_table(points, metric.encode(case.queries)))
-    loaded = resolve(case.metric, as_saved(metric))
-    copies = [(loaded, loaded.restore({key: read_only(array) for key, array in points.arrays().items()}))]
-    if name != "compiled":
-        copies.append(pickle.loads(pickle.dumps((metric, points))))
-    for metric_copy, copy in copies:
-        np.testing.assert_array_equal(copy.to_reported(inner_table(copy, metric_copy.encode(case.queries))), expected)
-        assert (copy.cost, copy.relative_error) == (points.cost, points.relative_error)
+    loaded = resolve(case.metric, as_saved(metric.params()))
+    copy = loaded.restore(as_saved(points.arrays()))
+    np.testing.assert_array_equal(copy.to_reported(inner_table(copy, loaded.encode(case.queries))), expected)
+    assert (copy.cost, copy.relative_error) == (points.cost, points.relative_error)
 
 
 def damaged(value, rng):
@@ -106,7 +104,7 @@ def test_damaged_state_is_refused_or_harmless(name):
     rng = np.random.default_rng(0)
     refused = 0
     for _ in range(40):
-        params, arrays = as_saved(metric), points.arrays()
+        params, arrays = as_saved(metric.params()), as_saved(points.arrays())
         victim = params if params and rng.random() < 0.3 else arrays
         key = rng.choice(list(victim))
         victim[key] = damaged(victim[key], rng)

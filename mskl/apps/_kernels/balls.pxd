@@ -1,8 +1,8 @@
 from libc.stdint cimport int32_t, int64_t
 
-from ..._core.lane cimport Lane
-from ..._core.searcher cimport Searcher
-from ..._runtime.watch cimport Watch
+from ..._core.search.query_state cimport QueryState
+from ..._core.search.searcher cimport Searcher
+from ..._runtime.progress cimport ProgressMonitor
 
 cdef enum:
     BLOCK = 256  # distances between two looks at Ctrl-C
@@ -32,7 +32,9 @@ cdef class Balls(Searcher):
     cdef Node* nodes
     cdef Py_ssize_t handful  # a search opens subtrees until it has this many points to evaluate
 
-    cdef int nearest(self, Lane* lane, int32_t low, int32_t high, double bound, Hit* hit, Watch watch) except -1 nogil
+    cdef int nearest(
+        self, QueryState* state, int32_t low, int32_t high, double bound, Hit* hit, ProgressMonitor monitor
+    ) except -1 nogil
     cdef int weigh(
-        self, Lane* lane, double r, const Weight* sums, double enough, double* total, Watch watch
+        self, QueryState* state, double r, const Weight* sums, double enough, double* total, ProgressMonitor monitor
     ) except -1 nogil

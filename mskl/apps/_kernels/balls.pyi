@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.searcher import Searcher
+from ..._core.search.searcher import Searcher
 from ...metrics.points import Points
 
 def preorder(parents: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int32]]: ...

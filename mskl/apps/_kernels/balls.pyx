@@ -12,8 +12,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, uint32_t
 from libc.stdlib cimport free
 
-from ..._core.crews cimport Crews
-from ..._core.lane cimport Found, reserve
+from ..._core.search.workspaces cimport Workspaces
+from ..._core.search.query_state cimport ResultSet, reserve
 from ..._runtime.heap cimport zeroed
 from ...metrics.points cimport Points, widen
 from ...metrics.ties cimport precedes, with_ties
@@ -90,9 +90,11 @@ cdef class Balls(Searcher):
                 node = self.nodes + self.nodes[place].parent
                 node.low, node.high = min(node.low, self.nodes[place].low), max(node.high, self.nodes[place].high)
 
-    cdef int nearest(self, Lane* lane, int32_t low, int32_t high, double bound, Hit* hit, Watch watch) except -1 nogil:
-        """Find the nearest point within `bound` whose key is outside low..high. ``lane.found`` serves as the stack."""
-        cdef Found* stack = select_root(lane)
+    cdef int nearest(
+        self, QueryState* state, int32_t low, int32_t high, double bound, Hit* hit, ProgressMonitor monitor
+    ) except -1 nogil:
+        """Find the nearest point within `bound` whose key is outside low..high. ``state.found`` serves as the stack."""
+        cdef ResultSet* stack = select_root(state)
         cdef const Node* nodes = self.nodes
         cdef const Node* node
         cdef Slack slack = slack_of(self.points)
@@ -101,7 +103,7 @@ cdef class Balls(Searcher):
         cdef double distance, around
         hit.place = -1
         while True:
-            measure(self.points, lane, first, count, watch)
+            measure(self.points, state, first, count, monitor)
             kept = stack.size
             for t in range(first, first + count):
                 place, distance = stack.ranks[t], stack.distances[t]
@@ -129,13 +131,13 @@ cdef class Balls(Searcher):
                 return 0
 
     cdef int weigh(
-        self, Lane* lane, double r, const Weight* sums, double enough, double* total, Watch watch
+        self, QueryState* state, double r, const Weight* sums, double enough, double* total, ProgressMonitor monitor
     ) except -1 nogil:
         """Add up the weight within `r`, until it is `enough`. `sums` has the weight before each place.
 
         A subtree that lies wholly inside takes no more distance calls, so only the ball's rim costs time.
         """
-        cdef Found* stack = select_root(lane)
+        cdef ResultSet* stack = select_root(state)
         cdef const Node* node
         cdef Slack slack = slack_of(self.points)
         cdef Py_ssize_t t, kept, first = 0, count = 1
@@ -143,7 +145,7 @@ cdef class Balls(Searcher):
         cdef double distance, around
         cdef Weight weight = Weight(0, 0)
         while True:
-            measure(self.points, lane, first, count, watch)
+            measure(self.points, state, first, count, monitor)
             kept = stack.size
             for t in range(first, first + count):
                 place, distance = stack.ranks[t], stack.distances[t]
@@ -172,16 +174,17 @@ cdef class Balls(Searcher):
                 return 0
 
     cdef int search(
-        self, Lane* lanes, Py_ssize_t count, Points queries, Crews crews, int thread, Watch watch
+        self, QueryState* states, Py_ssize_t count, Points queries, Workspaces workspaces, int thread,
+        ProgressMonitor monitor
     ) except -1 nogil:
         cdef Hit hit
-        self.nearest(lanes, -1, -1, lanes.found.bound, &hit, watch)
+        self.nearest(states, -1, -1, states.found.bound, &hit, monitor)
         if hit.place >= 0:
-            lanes.found.ranks[0], lanes.found.distances[0], lanes.found.size = hit.place, hit.distance, 1
+            states.found.ranks[0], states.found.distances[0], states.found.size = hit.place, hit.distance, 1
         return 0
 
 
-cdef inline void push(Found* stack, Py_ssize_t first, uint32_t place, double distance) noexcept nogil:
+cdef inline void push(ResultSet* stack, Py_ssize_t first, uint32_t place, double distance) noexcept nogil:
     # Of the places pushed since `first`, the nearest few stay on top.
     cdef Py_ssize_t at = stack.size
     while at > max(first, stack.size - 8) and stack.distances[at - 1] < distance:
@@ -202,7 +205,7 @@ cdef inline void add(Weight* weight, const Weight* sums, int32_t first, int32_t 
     weight.fine += sums[end].fine - sums[first].fine
 
 
-cdef inline int select(Found* stack, Py_ssize_t at, int32_t place) except -1 nogil:
+cdef inline int select(ResultSet* stack, Py_ssize_t at, int32_t place) except -1 nogil:
     # The places to evaluate wait above the top of the stack.
     if at >= stack.capacity:
         reserve(stack, at + 1 - stack.size)
@@ -210,15 +213,17 @@ cdef inline int select(Found* stack, Py_ssize_t at, int32_t place) except -1 nog
     return 0
 
 
-cdef inline Found* select_root(Lane* lane) except NULL nogil:
-    lane.found.size = 0
-    select(&lane.found, 0, 0)
-    return &lane.found
+cdef inline ResultSet* select_root(QueryState* state) except NULL nogil:
+    state.found.size = 0
+    select(&state.found, 0, 0)
+    return &state.found
 
 
-cdef inline int measure(Points points, Lane* lane, Py_ssize_t first, Py_ssize_t count, Watch watch) except -1 nogil:
-    points.distances(lane.probe, lane.found.ranks + first, count, lane.found.distances + first)
-    if (lane.distance_calls + count) // BLOCK != lane.distance_calls // BLOCK:
-        watch.poll(0)
-    lane.distance_calls += count
+cdef inline int measure(
+    Points points, QueryState* state, Py_ssize_t first, Py_ssize_t count, ProgressMonitor monitor
+) except -1 nogil:
+    points.distances(state.probe, state.found.ranks + first, count, state.found.distances + first)
+    if (state.distance_calls + count) // BLOCK != state.distance_calls // BLOCK:
+        monitor.poll(0)
+    state.distance_calls += count
     return 0

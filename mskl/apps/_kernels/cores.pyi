@@ -1,15 +1,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.batch import Batch
-from ..._core.searcher import Searcher
-from .sets import Sets
+from ..._core.search.batch import Batch
+from ..._core.search.searcher import Searcher
+from .union_find import UnionFind
 
 def weigh_pairs(
     table: NDArray[np.int32], distances: NDArray[np.float64], eps: float, weights: NDArray[np.float64]
 ) -> NDArray[np.float64]: ...
 def join_pairs(
-    table: NDArray[np.int32], distances: NDArray[np.float64], eps: float, core: NDArray[np.int32], sets: Sets
+    table: NDArray[np.int32], distances: NDArray[np.float64], eps: float, core: NDArray[np.int32], sets: UnionFind
 ) -> None: ...
 
 class Weigh(Batch):
@@ -22,7 +22,7 @@ class Weigh(Batch):
         weights: NDArray[np.float64],
         enough: float,
         core: NDArray[np.int32],
-        sets: Sets,
+        sets: UnionFind,
     ) -> None: ...
 
 class Border(Batch):

@@ -8,10 +8,10 @@ import numpy as np
 
 from libc.stdint cimport int32_t, int64_t
 
-from ..._core.batch cimport Batch
-from ..._core.lane cimport Found, Lane, start_finding
-from ..._core.searcher cimport Searcher
-from .sets cimport Sets, load, swap_if
+from ..._core.search.batch cimport Batch
+from ..._core.search.query_state cimport ResultSet, QueryState, start_results
+from ..._core.search.searcher cimport Searcher
+from .union_find cimport UnionFind, load, swap_if
 
 
 def weigh_pairs(const int32_t[:, ::1] table, const double[:, ::1] distances, double eps, const double[:, ::1] weights):
@@ -31,7 +31,7 @@ def weigh_pairs(const int32_t[:, ::1] table, const double[:, ::1] distances, dou
 
 
 def join_pairs(
-    const int32_t[:, ::1] table, const double[:, ::1] distances, double eps, const int32_t[::1] core, Sets sets
+    const int32_t[:, ::1] table, const double[:, ::1] distances, double eps, const int32_t[::1] core, UnionFind sets
 ):
     """Join the core points that a table of successors has within `eps` of each other."""
     cdef Py_ssize_t rank, t
@@ -52,9 +52,9 @@ cdef class Around(Batch):
         super().__init__(searcher, searcher.points)
         self.ranks, self.size, self.eps = ranks, len(ranks), eps
 
-    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
-        lane.item = self.ranks[query]
-        start_finding(&lane.found, self.queries.size + 1, self.eps)
+    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
+        state.item = self.ranks[query]
+        start_results(&state.found, self.queries.size + 1, self.eps)
         return 0
 
 
@@ -70,27 +70,27 @@ cdef class Weigh(Around):
     cdef const double[:, ::1] weights
     cdef double enough
     cdef int32_t[::1] core
-    cdef Sets sets
+    cdef UnionFind sets
 
-    def __init__(self, Searcher searcher, ranks, double eps, weights, double enough, core, Sets sets):
+    def __init__(self, Searcher searcher, ranks, double eps, weights, double enough, core, UnionFind sets):
         super().__init__(searcher, ranks, eps)
         self.weights, self.enough, self.core, self.sets = weights, enough, core, sets
         self.sizes_view = self.sizes = np.empty(self.size, np.int64)
 
-    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
-        cdef Found* found = &lane.found
+    cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
+        cdef ResultSet* found = &state.found
         cdef Py_ssize_t t
-        cdef double coarse = self.weights[lane.item, 0], fine = self.weights[lane.item, 1]
+        cdef double coarse = self.weights[state.item, 0], fine = self.weights[state.item, 1]
         for t in range(found.size):
-            if found.ranks[t] != lane.item:
+            if found.ranks[t] != state.item:
                 coarse += self.weights[found.ranks[t], 0]
                 fine += self.weights[found.ranks[t], 1]
         self.sizes_view[query] = found.size
         if coarse + fine >= self.enough:
-            swap_if(&self.core[lane.item], 0, 1)
+            swap_if(&self.core[state.item], 0, 1)
             for t in range(found.size):
                 if load(&self.core[found.ranks[t]]):
-                    self.sets.join(lane.item, found.ranks[t])
+                    self.sets.join(state.item, found.ranks[t])
         return 0
 
 
@@ -106,11 +106,11 @@ cdef class Border(Around):
         self.labels = labels
         self.lowest_view = self.lowest = np.empty(self.size, np.int64)
 
-    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
+    cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
         cdef Py_ssize_t t
         cdef int64_t label, lowest = -1
-        for t in range(lane.found.size):
-            label = self.labels[lane.found.ranks[t]]
+        for t in range(state.found.size):
+            label = self.labels[state.found.ranks[t]]
             if label >= 0 and (lowest < 0 or label < lowest):
                 lowest = label
         self.lowest_view[query] = lowest

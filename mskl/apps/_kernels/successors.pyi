@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.lists import Lists
-from ..._core.searcher import Searcher
+from ..._core.search.searcher import Searcher
+from ..._core.storage.lists import Lists
 from ...metrics.points import Points
 
 def reaches(lists: Lists, k: int) -> NDArray[np.float64]: ...

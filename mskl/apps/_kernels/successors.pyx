@@ -5,13 +5,13 @@ import numpy as np
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint32_t
 
-from ..._core.crews cimport Crews
-from ..._core.entry cimport FAR_BELOW, floor_of, gap_in, key_of, radius_key_in, rank_in
-from ..._core.lane cimport Found, Lane, collect, reserve
-from ..._core.lists cimport Lists, end_of_entries, first_entry
-from ..._core.loops cimport current_loops
-from ..._core.searcher cimport Searcher
-from ..._runtime.watch cimport Watch
+from ..._core.search.workspaces cimport Workspaces
+from ..._core.storage.entry cimport FAR_BELOW, floor_of, gap_in, key_of, radius_key_in, rank_in
+from ..._core.search.query_state cimport ResultSet, QueryState, collect, reserve
+from ..._core.storage.lists cimport Lists, end_of_entries, first_entry
+from ..._core.simd.loops cimport current_loops
+from ..._core.search.searcher cimport Searcher
+from ..._runtime.progress cimport ProgressMonitor
 from ...metrics.points cimport Points
 
 
@@ -36,7 +36,7 @@ def reaches(Lists lists, Py_ssize_t k):
 
 
 cdef class Successors(Searcher):
-    """Searches, for a lane aimed at the index's own point, only among the α nearest of its successors."""
+    """Searches, for a state aimed at the index's own point, only among the α nearest of its successors."""
 
     cdef Lists lists
 
@@ -45,30 +45,31 @@ cdef class Successors(Searcher):
         self.width = 16 if points.cost < 100 else 1
 
     cdef int search(
-        self, Lane* lanes, Py_ssize_t count, Points queries, Crews crews, int thread, Watch watch
+        self, QueryState* states, Py_ssize_t count, Points queries, Workspaces workspaces, int thread,
+        ProgressMonitor monitor
     ) except -1 nogil:
         cdef Py_ssize_t t
-        cdef Found* found
+        cdef ResultSet* found
         for t in range(count):
-            self.select(lanes + t)
+            self.select(states + t)
         for t in range(count):
-            found = &lanes[t].found
-            self.points.distances(lanes[t].probe, found.ranks, lanes[t].distance_calls, found.distances)
-            collect(current_loops(), found, lanes[t].distance_calls, found.bound)
+            found = &states[t].found
+            self.points.distances(states[t].probe, found.ranks, states[t].distance_calls, found.distances)
+            collect(current_loops(), found, states[t].distance_calls, found.bound)
         return 0
 
-    cdef int select(self, Lane* lane) except -1 nogil:
+    cdef int select(self, QueryState* state) except -1 nogil:
         """List the entries whose stored distance does not rule them out."""
-        cdef const int64_t* entries = first_entry(self.lists, lane.item)
-        cdef Py_ssize_t t, count = 0, size = end_of_entries(self.lists, lane.item) - entries
+        cdef const int64_t* entries = first_entry(self.lists, state.item)
+        cdef Py_ssize_t t, count = 0, size = end_of_entries(self.lists, state.item) - entries
         cdef int64_t entry
         # The reach only selects. Callers count on an answer, even from a function that now gives a larger distance.
-        cdef int64_t within = key_of(min(lane.found.bound, reach(self.lists, lane.item, 1)))
-        reserve(&lane.found, size + 1)
-        cdef uint32_t* ranks = lane.found.ranks
+        cdef int64_t within = key_of(min(state.found.bound, reach(self.lists, state.item, 1)))
+        reserve(&state.found, size + 1)
+        cdef uint32_t* ranks = state.found.ranks
         for t in range(size):
             entry = entries[t]
             ranks[count] = rank_in(entry)
             count += (radius_key_in(entry) - gap_in(entry) <= within) | (gap_in(entry) == FAR_BELOW)
-        lane.distance_calls = count
+        state.distance_calls = count
         return 0

@@ -1,11 +1,11 @@
 from libc.stdint cimport int32_t
 
-from ..._core.batch cimport Batch
-from ..._core.lane cimport Lane
+from ..._core.search.batch cimport Batch
+from ..._core.search.query_state cimport QueryState
 from .balls cimport Balls
 
 
 cdef class Sweep(Batch):
     cdef Balls balls
 
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil
+    cdef int visit(self, QueryState* state, int32_t place) except -1 nogil

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.batch import Batch
+from ..._core.search.batch import Batch
 from .balls import Balls
 
 class Sweep(Batch):

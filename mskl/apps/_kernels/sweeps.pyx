@@ -17,34 +17,34 @@ cdef class Sweep(Batch):
         super().__init__(balls, balls.points)
         self.balls = balls
 
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
+    cdef int visit(self, QueryState* state, int32_t place) except -1 nogil:
         with gil:
             raise NotImplementedError
 
     cdef int answer(self, Py_ssize_t first, Py_ssize_t stop, int thread) except -1 nogil:
-        cdef Lane* lane = self.crews.lanes(thread, 1)
+        cdef QueryState* state = self.workspaces.states(thread, 1)
         cdef Py_ssize_t place
         for place in range(first, stop):
-            lane.distance_calls = 0
-            self.visit(lane, place)
-            self.counters[place, 0], self.counters[place, 1] = lane.distance_calls, 0
-            if lane.distance_calls and (self.queries.cost >= 100 or place % 16 == 0):
-                self.watch.poll(0)
-        return self.watch.poll(stop - first)
+            state.distance_calls = 0
+            self.visit(state, place)
+            self.counters[place, 0], self.counters[place, 1] = state.distance_calls, 0
+            if state.distance_calls and (self.queries.cost >= 100 or place % 16 == 0):
+                self.monitor.poll(0)
+        return self.monitor.poll(stop - first)
 
 
 cdef class Measure(Sweep):
     """Fill in the radii: one distance call for each point and each of its ancestors."""
 
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
+    cdef int visit(self, QueryState* state, int32_t place) except -1 nogil:
         cdef Node* nodes = self.balls.nodes
         cdef double distances[BLOCK]
         cdef Py_ssize_t t, count, child = place + 1, first = place + 1
         if first < nodes[place].end:
-            self.queries.aim(lane.probe, self.queries, place)
+            self.queries.aim(state.probe, self.queries, place)
         while first < nodes[place].end:
             count = min(<Py_ssize_t>BLOCK, nodes[place].end - first)
-            self.queries.distances_from(lane.probe, first, count, distances)
+            self.queries.distances_from(state.probe, first, count, distances)
             for t in range(count):
                 if first + t == nodes[child].end:
                     child = first + t
@@ -52,10 +52,10 @@ cdef class Measure(Sweep):
                     nodes[child].up = distances[t]
                 nodes[child].reach = max(nodes[child].reach, distances[t])
                 nodes[place].radius = max(nodes[place].radius, distances[t])
-            lane.distance_calls += count
+            state.distance_calls += count
             first += count
             if count == BLOCK:
-                self.watch.poll(0)
+                self.monitor.poll(0)
         return 0
 
 
@@ -71,14 +71,14 @@ cdef class Lower(Sweep):
         self.nearest_view = self.nearest = np.full(self.size, -1, np.int32)
         self.distances_view = self.distances = np.full(self.size, INFINITY)
 
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
+    cdef int visit(self, QueryState* state, int32_t place) except -1 nogil:
         cdef const Node* node = self.balls.nodes + place
         cdef Hit hit
         cdef double bound = node.up if self.balls.nodes[node.parent].key < node.key else INFINITY
         if node.low < node.key:
             bound = min(bound, node.radius)
-        self.queries.aim(lane.probe, self.queries, place)
-        self.balls.nearest(lane, node.key, INT32_MAX, with_ties(widen(self.queries, bound)), &hit, self.watch)
+        self.queries.aim(state.probe, self.queries, place)
+        self.balls.nearest(state, node.key, INT32_MAX, with_ties(widen(self.queries, bound)), &hit, self.monitor)
         if hit.place >= 0:
             self.nearest_view[place], self.distances_view[place] = hit.place, hit.distance
         return 0
@@ -96,13 +96,13 @@ cdef class Lowest(Sweep):
         self.r = r
         self.keys_view = self.keys = np.empty(self.size, np.int32)
 
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
+    cdef int visit(self, QueryState* state, int32_t place) except -1 nogil:
         cdef Hit hit
         cdef int32_t key = self.balls.nodes[place].key
         if key < 0:
-            self.queries.aim(lane.probe, self.queries, place)
+            self.queries.aim(state.probe, self.queries, place)
             while key:
-                self.balls.nearest(lane, key if key > 0 else INT32_MAX, INT32_MAX, self.r, &hit, self.watch)
+                self.balls.nearest(state, key if key > 0 else INT32_MAX, INT32_MAX, self.r, &hit, self.monitor)
                 if hit.place < 0:
                     break
                 key = self.balls.nodes[hit.place].key
@@ -126,10 +126,10 @@ cdef class Tally(Sweep):
         self.sums = np.concatenate([np.zeros((1, 2)), weights.cumsum(axis=0)])
         self.totals_view = self.totals = np.zeros(self.size)
 
-    cdef int visit(self, Lane* lane, int32_t place) except -1 nogil:
+    cdef int visit(self, QueryState* state, int32_t place) except -1 nogil:
         if self.asking[place]:
-            self.queries.aim(lane.probe, self.queries, place)
+            self.queries.aim(state.probe, self.queries, place)
             self.balls.weigh(
-                lane, self.r, <const Weight*>&self.sums[0, 0], self.enough, &self.totals_view[place], self.watch
+                state, self.r, <const Weight*>&self.sums[0, 0], self.enough, &self.totals_view[place], self.monitor
             )
         return 0

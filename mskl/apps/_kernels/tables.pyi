@@ -1,14 +1,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.batch import Batch
-from ..._core.rows import Rows
-from ..._core.searcher import Searcher
+from ..._core.search.batch import Batch
+from ..._core.search.searcher import Searcher
+from ..._core.storage.row_map import RowMap
 from ...metrics.points import Points
 
 WITH_TIES: float
 
-class Table(Batch):
+class NeighborTable(Batch):
     nearest: NDArray[np.int32]
     distances: NDArray[np.float64]
     def __init__(
@@ -21,7 +21,7 @@ class Table(Batch):
         bounds: NDArray[np.float64] | float,
     ) -> None: ...
 
-class Closest(Table):
+class Closest(NeighborTable):
     bound: float
     def __init__(
         self,
@@ -36,7 +36,7 @@ class Graph(Batch):
     rows: NDArray[np.int32]
     distances: NDArray[np.float64]
     def __init__(
-        self, searcher: Searcher, row_map: Rows, ranks: NDArray[np.int64], k: int, bounds: NDArray[np.float64]
+        self, searcher: Searcher, row_map: RowMap, ranks: NDArray[np.int64], k: int, bounds: NDArray[np.float64]
     ) -> None: ...
 
 def not_a_metric(row: int) -> ValueError: ...

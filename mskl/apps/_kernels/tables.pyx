@@ -5,11 +5,11 @@ import numpy as np
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
-from ..._core.batch cimport Batch
-from ..._core.lane cimport Found, Lane, start_finding, tighten
-from ..._core.loops cimport current_loops
-from ..._core.rows cimport Rows
-from ..._core.searcher cimport Searcher
+from ..._core.search.batch cimport Batch
+from ..._core.search.query_state cimport ResultSet, QueryState, start_results, tighten
+from ..._core.simd.loops cimport current_loops
+from ..._core.storage.row_map cimport RowMap
+from ..._core.search.searcher cimport Searcher
 from ...metrics.points cimport Points
 from ...metrics.ties cimport precedes, with_ties
 from .shared_bound cimport lower_bound, read_bound
@@ -17,7 +17,7 @@ from .shared_bound cimport lower_bound, read_bound
 WITH_TIES = with_ties(1)  # the factor that takes in every inner distance that may be reported as equal
 
 
-cdef class Table(Batch):
+cdef class NeighborTable(Batch):
     """For each of `items`, its k nearest points within its bound, by distance and then by their `rows`.
 
     The tables ``nearest`` and ``distances`` have a line for every query, padded with -1 and infinity. If `queries` is
@@ -40,20 +40,20 @@ cdef class Table(Batch):
         self.nearest_view = self.nearest = np.full((self.queries.size, k), -1, np.int32)
         self.distances_view = self.distances = np.full((self.queries.size, k), INFINITY)
 
-    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
-        lane.item = self.items[query]
-        start_finding(&lane.found, self.k + self.own, self.bounds[lane.item])
+    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
+        state.item = self.items[query]
+        start_results(&state.found, self.k + self.own, self.bounds[state.item])
         return 0
 
-    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
-        cdef Found* found = &lane.found
-        cdef int32_t* nearest = &self.nearest_view[lane.item, 0]
-        cdef double* distances = &self.distances_view[lane.item, 0]
+    cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
+        cdef ResultSet* found = &state.found
+        cdef int32_t* nearest = &self.nearest_view[state.item, 0]
+        cdef double* distances = &self.distances_view[state.item, 0]
         cdef Py_ssize_t t, at, size = 0
         if found.size > self.k + 6:
             tighten(current_loops(), found)
         for t in range(found.size):
-            if self.own and found.ranks[t] == lane.item:
+            if self.own and found.ranks[t] == state.item:
                 continue
             at = size
             while at and self.before(found.distances[t], found.ranks[t], distances[at - 1], nearest[at - 1]):
@@ -71,7 +71,7 @@ cdef class Table(Batch):
         return precedes(self.searcher.points, distance, self.rows[rank], other, self.rows[other_rank])
 
 
-cdef class Closest(Table):
+cdef class Closest(NeighborTable):
     """Each query's nearest point, unless another query has already found a closer pair."""
 
     cdef readonly double bound
@@ -80,14 +80,14 @@ cdef class Closest(Table):
         super().__init__(searcher, queries, items, rows, 1, bound)
         self.bound = bound
 
-    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
-        Table.start(self, lane, query)
-        lane.found.bound = read_bound(&self.bound)
+    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
+        NeighborTable.start(self, state, query)
+        state.found.bound = read_bound(&self.bound)
         return 0
 
-    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
-        Table.finish(self, lane, query, thread)
-        lower_bound(&self.bound, with_ties(self.distances_view[lane.item, 0]))
+    cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
+        NeighborTable.finish(self, state, query, thread)
+        lower_bound(&self.bound, with_ties(self.distances_view[state.item, 0]))
         return 0
 
 
@@ -95,32 +95,32 @@ cdef class Graph(Batch):
     """Every row's k nearest other rows, at reported distances. One search serves all the copies of a point."""
 
     cdef readonly object rows, distances
-    cdef Rows row_map
+    cdef RowMap row_map
     cdef const int64_t[::1] ranks
     cdef const double[::1] bounds
     cdef int32_t[:, ::1] rows_view
     cdef double[:, ::1] distances_view
     cdef Py_ssize_t k
 
-    def __init__(self, Searcher searcher, Rows row_map, ranks, Py_ssize_t k, bounds):
+    def __init__(self, Searcher searcher, RowMap row_map, ranks, Py_ssize_t k, bounds):
         super().__init__(searcher, searcher.points)
         self.row_map, self.ranks, self.k, self.bounds = row_map, ranks, k, bounds
         self.rows_view = self.rows = np.empty((row_map.size, k), np.int32)
         self.distances_view = self.distances = np.empty((row_map.size, k))
 
-    cdef int start(self, Lane* lane, Py_ssize_t query) except -1 nogil:
-        lane.item = self.ranks[query]
-        start_finding(&lane.found, self.k + 1, with_ties(self.bounds[lane.item]))
+    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
+        state.item = self.ranks[query]
+        start_results(&state.found, self.k + 1, with_ties(self.bounds[state.item]))
         return 0
 
-    cdef int finish(self, Lane* lane, Py_ssize_t query, int thread) except -1 nogil:
-        cdef Found* found = &lane.found
-        cdef Py_ssize_t t, at, row = self.row_map.tagged[lane.item] // 2
+    cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
+        cdef ResultSet* found = &state.found
+        cdef Py_ssize_t t, at, row = self.row_map.tagged[state.item] // 2
         if found.size > self.k + 7:
             tighten(current_loops(), found)
         for t in range(0 if self.queries.reports_inner else found.size):
             found.distances[t] = self.queries.report(found.distances[t])
-        cdef const uint32_t* positions = self.row_map.spell_out(found, True, self.crews, thread)
+        cdef const uint32_t* positions = self.row_map.spell_out(found, True, self.workspaces, thread)
         if found.size <= self.k:
             with gil:
                 raise not_a_metric(row)
@@ -131,7 +131,7 @@ cdef class Graph(Batch):
                 self.rows_view[row, t] = found.ranks[positions[at]] // 2
                 self.distances_view[row, t] = found.distances[positions[at]]
                 at += 1
-            row = self.row_map.next_copy[row] if self.row_map.tagged[lane.item] & 1 else -1
+            row = self.row_map.next_copy[row] if self.row_map.tagged[state.item] & 1 else -1
         return 0
 
 

@@ -1,9 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from ..metrics.points import Points
-from .lists import Lists
-
-class Builder:
-    def __init__(self, points: Points, alpha: int, dimension: float) -> None: ...
-    def run(self, threads: int, progress: bool) -> tuple[Lists, NDArray[np.uint32], dict[str, int]]: ...

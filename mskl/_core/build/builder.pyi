@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ...metrics.points import Points
+from ..storage.lists import Lists
+
+class Builder:
+    def __init__(self, points: Points, alpha: int, dimension: float) -> None: ...
+    def run(self, threads: int, progress: bool) -> tuple[Lists, NDArray[np.uint32], dict[str, int]]: ...

@@ -1,0 +1,3 @@
+from .builder import Builder
+
+class HopBuilder(Builder): ...

@@ -1,0 +1,115 @@
+"""The one interface through which the index, the applications, the estimators and the commands search."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import check_columns
+from .._runtime.memory import WORTH_CHECKING, available_bytes, require_memory
+from .._runtime.threads import thread_count
+from ..metrics.base import Metric
+from ..metrics.points import Points
+from ..records import FingerList
+from .search.queries import SMALLER_RANGES, Count, Nearest, Within
+from .search.scan import Scan
+from .storage.store import Store
+from .walks import searcher_for
+
+
+class Engine:
+    """A fitted metric, the stored points and the searcher over them. It never changes.
+
+    Queries are `Points` from `encode`, and radii are inner distances, from ``points.to_inner``. Each search also
+    returns its counters: a row of distance calls and a row of hops. `columns` are a data frame's column names.
+    """
+
+    def __init__(self, metric: Metric, store: Store, columns: list[str]) -> None:
+        self.metric, self.store, self.columns = metric, store, columns
+        self.points, self.rows = store.points, store.rows
+        self.searcher = searcher_for(store.points, store.lists)
+
+    @property
+    def nbytes(self) -> int:
+        store = self.store
+        lists = 0 if store.lists is None else store.lists.entries_array.nbytes + store.lists.ends_array.nbytes
+        scan_filter = self.searcher.scan_filter.nbytes if isinstance(self.searcher, Scan) else 0
+        return store.points.nbytes + store.rows.nbytes + store.control.nbytes + lists + scan_filter
+
+    def encode(self, queries: Any) -> Points:
+        check_columns(queries, self.columns)
+        return self.metric.encode(queries)
+
+    def threads(self, n_jobs: int | None) -> int:
+        threads = thread_count(n_jobs)
+        return 1 if self.points.needs_gil else threads
+
+    def nearest(self, queries: Points, k: int, threads: int, progress: bool = False) -> tuple[Any, Any, Any]:
+        """The distances and rows of each query's `k` nearest."""
+        if 16 * queries.size * k >= WORTH_CHECKING:
+            what = f"the answer to {queries.size:,} queries at k = {k:,}"
+            require_memory(16 * queries.size * k, what, "lower k, or ask in smaller batches")
+        batch = Nearest(self.searcher, queries, self.rows, k)
+        counters = batch.run(threads, progress)
+        return batch.distances, batch.rows, counters
+
+    def count(
+        self, queries: Points, radii: NDArray[np.float64], threads: int, progress: bool = False
+    ) -> tuple[Any, Any]:
+        """How many rows lie in each query's ball."""
+        batch = Count(self.searcher, queries, self.rows, radii)
+        counters = batch.run(threads, progress)
+        return batch.sizes, counters
+
+    def count_own(self, radius: float, threads: int, progress: bool = False) -> NDArray[np.int64]:
+        """How many rows lie within a reported distance of each row, itself included."""
+        radii = self.points.to_inner(np.full(len(self.points), radius))
+        return self.count(self.points, radii, threads, progress)[0][self.rows.ranks_of_rows()]
+
+    def within(
+        self,
+        queries: Points,
+        radii: NDArray[np.float64],
+        with_distances: bool,
+        by_distance: bool,
+        threads: int,
+        progress: bool = False,
+    ) -> tuple[Any, ...]:
+        """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters."""
+        batch = Within(self.searcher, queries, self.rows, radii, with_distances, by_distance)
+        row_bytes = 28 if with_distances else 12
+        worst = row_bytes * queries.size * self.rows.size
+        if worst >= WORTH_CHECKING and worst > (spare := available_bytes()):
+            size = row_bytes * self._rows_within(queries, radii, spare / row_bytes, threads)
+            require_memory(size, f"the answer to {queries.size:,} range queries", SMALLER_RANGES)
+            batch.limit_memory(spare)
+        counters = batch.run(threads, progress)
+        return *batch.gather(), counters
+
+    def _rows_within(self, queries: Points, radii: NDArray[np.float64], limit: float, threads: int) -> float:
+        """Estimate the size of all answers from a sample, and count it where the estimate is not far above `limit`."""
+        sample = np.random.default_rng(0).choice(queries.size, min(queries.size // 64 + 1, 256), replace=False)
+        batch = Count(self.searcher, queries.take(sample), self.rows, radii[sample])
+        batch.run(threads)
+        estimate = batch.sizes.mean() * queries.size
+        if not limit < estimate < 10 * limit:
+            return float(estimate)
+        batch = Count(self.searcher, queries, self.rows, radii)
+        batch.run(threads)
+        return float(batch.sizes.sum())
+
+    def finger_lists(self, rank: int) -> list[FingerList]:
+        """Spell out the compact lists of one point."""
+        lists, points = self.store.lists, self.points
+        assert lists is not None
+        ranks = lists.ranks(rank)
+        entries = list(zip(points.inner_distances(points, rank, ranks).tolist(), ranks.tolist(), strict=True))
+        members, waiting = entries[: lists.alpha], entries[lists.alpha :][::-1]
+        result = []
+        while members:
+            farthest = max(members)  # of equally far members, the highest rank
+            result.append(FingerList(float(points.to_reported(farthest[0])), [member for _, member in members]))
+            members.remove(farthest)
+            if waiting:
+                members.append(waiting.pop())
+        return [*result, FingerList(0.0, [])]

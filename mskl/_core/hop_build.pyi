@@ -1,3 +1,0 @@
-from .build import Builder
-
-class HopBuilder(Builder): ...

@@ -1,0 +1,6 @@
+from ...metrics.points import Points
+from ..storage.lists import Lists
+from .searcher import Searcher
+
+class HopSearch(Searcher):
+    def __init__(self, points: Points, lists: Lists) -> None: ...

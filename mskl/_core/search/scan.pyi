@@ -1,0 +1,7 @@
+from ...metrics.points import Points
+from ...metrics.scan_filter import ScanFilter
+from .searcher import Searcher
+
+class Scan(Searcher):
+    scan_filter: ScanFilter
+    def __init__(self, points: Points) -> None: ...

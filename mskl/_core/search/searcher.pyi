@@ -1,0 +1,5 @@
+from ...metrics.points import Points
+
+class Searcher:
+    points: Points
+    width: int

@@ -1,5 +1,0 @@
-from ..metrics.points import Points
-
-class Searcher:
-    points: Points
-    width: int

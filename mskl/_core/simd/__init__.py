@@ -1,0 +1,1 @@
+"""The vector loops of the build and the search, written once and compiled for each instruction set."""

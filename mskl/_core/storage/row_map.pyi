@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+def chain_copies(first_copies: NDArray[np.int64]) -> NDArray[np.int32]: ...
+
+class RowMap:
+    size: int
+    order: NDArray[np.int64]
+    next_copy_array: NDArray[np.int32]
+    def __init__(self, order: NDArray[np.int64], next_copy: NDArray[np.int32]) -> None: ...
+    @property
+    def nbytes(self) -> int: ...
+    def ranks_of_rows(self) -> NDArray[np.int64]: ...

@@ -1,0 +1,179 @@
+"""Which columns of a table hold the points, and which one names the rows."""
+
+import re
+
+from .names import CLASSES, LABELS, ROW_NUMBERS, axis_of, find_axes
+from .numerals import is_missing, is_number
+from .table import Request, Table, fold, listing, shorten
+
+
+def choose_columns(table: Table, request: Request) -> tuple[list[int], int | None]:
+    """The positions of the points' columns, in the order that the metric needs, and that of the ids."""
+    label = _choose_id(table, request)
+    free = [position for position in range(table.width) if position != label]
+    if request.columns:
+        chosen = [position for name in request.columns for position in find_columns(table, name, request)]
+        if len(set(chosen)) < len(chosen):
+            raise ValueError(f"{request.prefix}columns names a column twice")
+    else:
+        chosen = _like_the_data(table, request) or _by_content(table, request, free)
+        if unused := [table.column(p) for p in free if p not in chosen]:
+            options = f"{request.prefix}columns" + (f" and {request.prefix}id" if label is None else "")
+            request.note(f"not using column{'s' * (len(unused) > 1)} {listing(unused)}: see {options}")
+        classes = [table.column(p) for p in chosen if table.names and fold(table.names[p]) in CLASSES]
+        if classes and request.kind == "numbers" and not request.like:
+            request.note(f"column {classes[0]} counts as a coordinate: if it is none, give {request.prefix}columns")
+    return _latitude_first(table, request, chosen) if request.kind == "places" else chosen, label
+
+
+def find_columns(table: Table, name: str, request: Request) -> list[int]:
+    """A column by its name or its number from 1, or several by a range of numbers such as 2-5."""
+    if found := _named(table, name, request):
+        return found
+    if numbers := re.fullmatch(r"\s*(\d+)(?:-(\d+))?\s*", name):
+        first, last = int(numbers[1]), int(numbers[2] or numbers[1])
+        if not 1 <= first <= last <= table.width:
+            raise request.error(f"it has no column {name}: its columns count from 1 to {table.width}")
+        return list(range(first - 1, last))
+    if table.names:
+        raise request.error(f"it has no column {name!r}, only {listing([shorten(name) for name in table.names], 30)}")
+    raise request.error(f"it has no header with {name!r} in it: give the column's number, from 1 to {table.width}")
+
+
+def _named(table: Table, name: str, request: Request) -> list[int]:
+    found = [position for position, other in enumerate(table.names or []) if fold(other) == fold(name)]
+    if len(found) > 1 and table.names:
+        exact = [position for position in found if table.names[position] == name.strip()]
+        if len(exact) != 1:
+            numbers = " and ".join(str(position + 1) for position in found)
+            raise request.error(f"columns {numbers} are both called {name!r}: give the number of the one you mean")
+        return exact
+    return found
+
+
+def _has_anything(table: Table, position: int) -> bool:
+    return bool(table.names and table.names[position]) or any(row[position].strip() for row in table.head)
+
+
+def _choose_id(table: Table, request: Request) -> int | None:
+    if request.id is not None:
+        found = find_columns(table, request.id, request)
+        if len(found) > 1:
+            raise ValueError(f"{request.prefix}id takes one column")
+        return found[0]
+    if request.like and _same_layout(table, request):
+        return request.like.id_position
+    if request.like and request.like.id_column:
+        return next(iter(_named(table, request.like.id_column, request)), None)
+    return None
+
+
+def _same_layout(table: Table, request: Request) -> bool:
+    """For queries with no names to go by: whether they have as many columns as the data's file had."""
+    like = request.like
+    if like is None or request.columns or (like.columns and table.names) or like.width != table.width:
+        return False
+    return not (request.kind == "places" and table.names and all(find_axes(table.names)))
+
+
+def _like_the_data(table: Table, request: Request) -> list[int]:
+    """For queries: the columns that are called as the data's are, in whatever order they come."""
+    if request.like and request.like.positions and _same_layout(table, request):
+        if request.like.positions != sorted(request.like.positions):
+            order = listing([*map(table.column, request.like.positions)])
+            request.note(f"its columns are taken in the same order as the data's: {order}")
+        return request.like.positions
+    if not (request.like and request.like.columns and table.names):
+        return []
+    if list(map(fold, request.like.columns)) == list(map(fold, table.names)):
+        return list(range(table.width))
+    found = [_named(table, name, request) for name in request.like.columns]
+    if all(found):
+        return [positions[0] for positions in found]
+    if request.kind != "places":
+        if any(found):
+            missing = request.like.columns[found.index([])]
+            raise request.error(f"it has no column {missing!r}, as the data has: give {request.prefix}columns")
+        request.note(
+            f"no column is called as in the data ({listing(request.like.columns)}), so they are taken in order"
+        )
+    return []
+
+
+def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
+    option = f"{request.prefix}columns"
+    if request.kind == "places" and table.names and all(axes := find_axes(table.names)):
+        for what, found in zip(("latitude", "longitude"), axes, strict=True):
+            if len(found) > 1:
+                raise request.error(f"columns {listing([*map(table.column, found)])} may be the {what}: give {option}")
+        return [axes[0][0], axes[1][0]]
+    free = [position for position in free if _has_anything(table, position)]
+    if table.width == 1 and request.kind not in ("numbers", "places"):
+        return [0]  # a word can be its own id
+    if len(free) > 1:
+        free = [position for position in free if not _numbers_the_rows(table, position)] or free
+    if request.kind == "edges":
+        return free
+    numeric = [position for position in free if _is_numeric(table, position, request.kind == "places")]
+    if request.kind in ("numbers", "places"):
+        if not numeric:
+            raise request.error(_no_numbers(table, free, request.kind == "places"))
+        return numeric
+    if request.kind == "symbols":
+        return free
+    if request.kind == "sets" and len(numeric) > 1:
+        return numeric
+    texts = [position for position in free if position not in numeric] or free
+    if len(texts) != 1:
+        lines = f" (or {request.prefix}delimiter tab for whole lines)" if table.delimiter == "," else ""
+        has = listing([*map(table.column, free)])
+        raise request.error(f"give the one to compare with {option}{lines}: it has {has}")
+    return texts
+
+
+def _is_numeric(table: Table, position: int, angles: bool) -> bool:
+    """One number is enough, so that a slip is reported and does not cost the column. But a name may be 007."""
+    cells = [row[position] for row in table.head]
+    if table.names and fold(table.names[position]) in LABELS:
+        return all(is_number(cell, angles) or is_missing(cell) for cell in cells)
+    return not cells or any(is_number(cell, angles) for cell in cells)
+
+
+def _no_numbers(table: Table, free: list[int], places: bool) -> str:
+    if not free or not table.head:
+        return "it has no column of numbers besides the ids"
+    example = f"column {table.column(free[-1])} has {shorten(table.head[0][free[-1]])!r}"
+    if places:
+        return f"it has no column of numbers ({example}): the latitude and the longitude each need their own"
+    return f"it has no column of numbers ({example}): for text give --metric levenshtein, hamming or jaccard"
+
+
+def _numbers_the_rows(table: Table, position: int) -> bool:
+    if not table.names:
+        return False
+    if table.names[position] in table.index_columns:
+        return True
+    name = fold(table.names[position])
+    return name in ROW_NUMBERS or (position == 0 and not name and all(row[0].isdigit() for row in table.head))
+
+
+def _latitude_first(table: Table, request: Request, chosen: list[int]) -> list[int]:
+    option = f"{request.prefix}columns"
+    if len(chosen) != 2:
+        has = listing([*map(table.column, chosen)])
+        raise request.error(f"give the latitude and the longitude with {option}: two columns are needed, not {has}")
+    names = [table.names[position] if table.names else "" for position in chosen]
+    axes = [found and found[0] for found in map(axis_of, names)]
+    if axes[0] == 1 != axes[1] or axes[1] == 0 != axes[0]:
+        return chosen[::-1]
+    if (
+        not request.columns
+        and axes == [None, None]
+        and not (request.like and request.like.columns == names)
+        and not _same_layout(table, request)
+    ):
+        if sorted(map(fold, names)) == ["x", "y"]:
+            chosen = chosen if fold(names[0]) == "y" else chosen[::-1]
+        latitude, longitude = map(table.column, chosen)
+        request.note(f"column {latitude} is taken for the latitude and {longitude} for the longitude: see {option}")
+    return chosen

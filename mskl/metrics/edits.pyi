@@ -1,3 +1,0 @@
-from .sequences import Sequences
-
-class Strings(Sequences): ...

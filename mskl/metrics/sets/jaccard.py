@@ -1,0 +1,135 @@
+"""The Jaccard distance between sets: Python sets, rows of booleans, or the rows of a sparse matrix."""
+
+from collections.abc import Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arguments import check_integer
+from ..base import Metric, as_list, saved_array
+from ..matrices import as_numbers, as_words
+from ..points import Points
+from ..vocabulary import Runs, Vocabulary
+from .jaccard_points import BitSets, SparseSets
+
+
+class Jaccard(Metric):
+    """The share of the union that is not in the intersection; 0 between two empty sets.
+
+    A row of a matrix stands for the set of its columns that are not 0. Dense data is stored as bits, and the rest as
+    runs of symbols, in ascending order so that equal sets have equal bytes.
+    """
+
+    name = "jaccard"
+    takes, in_files, takes_sparse = "either", "sets", True
+
+    def __init__(
+        self, _dense: bool = False, _width: int | None = None, _vocabulary: NDArray[np.uint8] | None = None
+    ) -> None:
+        self.dense = bool(_dense)
+        self.width = None if _width is None and not _dense else check_integer(_width, "width", 1)
+        self.vocabulary = Vocabulary(_vocabulary)
+
+    def fit(self, data: Any) -> Points:
+        items = _as_sets_or_matrix(data, "data", None)
+        self.dense = isinstance(items, np.ndarray)
+        self.width = None if isinstance(items, list) else items.shape[1]
+        return self._encode(items, "data", learn=True)
+
+    def encode(self, queries: Any) -> Points:
+        queries = [queries] if isinstance(queries, Set) else queries
+        if self.width is None and not hasattr(queries, "tocsr"):
+            return self._encode(_as_sets(as_list(queries, "queries"), "queries"), "queries", learn=False)
+        return self._encode(_as_sets_or_matrix(queries, "queries", self.width), "queries", learn=False)
+
+    def params(self) -> dict[str, Any]:
+        return {"_dense": self.dense, "_width": self.width, "_vocabulary": self.vocabulary.tokens("set member")}
+
+    def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
+        if self.dense and self.width:
+            return BitSets(saved_array(arrays, "matrix", np.uint64, (None, -(-self.width // 64))))
+        starts, symbols = self.vocabulary.saved_runs(arrays)
+        if not np.isin(np.flatnonzero(symbols[1:] <= symbols[:-1]) + 1, starts).all():
+            raise ValueError("the members of a saved set are not in ascending order")
+        return SparseSets(starts, symbols)
+
+    def _encode(self, items: Any, what: str, learn: bool) -> Points:
+        if self.dense and self.width:
+            return BitSets(as_words(_as_flags(items, what, self.width)))
+        if isinstance(items, list):
+            return SparseSets(*_ascending(*self.vocabulary.number_runs(items, what, learn)))
+        rows, columns = items.nonzero()
+        used, positions = np.unique(columns, return_inverse=True)
+        symbols = self.vocabulary.number(used.tolist(), learn)[positions]
+        return SparseSets(*_ascending(np.searchsorted(rows, np.arange(items.shape[0] + 1)), symbols))
+
+
+def _ascending(starts: NDArray[np.int64], symbols: NDArray[np.uint32]) -> Runs:
+    keys = np.repeat(np.arange(len(starts) - 1) << 32, np.diff(starts)) | symbols
+    keys.sort()
+    return starts, keys.astype(np.uint32)
+
+
+def _as_sets_or_matrix(items: Any, what: str, width: int | None) -> Any:
+    """A list of sets, a boolean matrix, or a CSR matrix with no repeated cell."""
+    if hasattr(items, "tocsr"):
+        return _as_sparse(items, what, width)
+    if hasattr(items, "__array__") and not any(isinstance(item, Set | list | tuple) for item in _objects(items)):
+        return as_numbers(items, what, width) != 0
+    rows = as_list(items, what)
+    if not any(isinstance(row, Set) or _has_words(row) for row in rows) and rows:
+        try:
+            matrix = as_numbers(rows, what, width)
+        except ValueError as error:
+            raise ValueError(f"{error}; if the rows list members, make each a set") from None
+        for row, column in np.argwhere((matrix != 0) & (matrix != 1))[:1]:
+            raise ValueError(
+                f"{what} row {row} has {matrix[row, column]}: lists of numbers could be members or columns, "
+                "so pass sets or a NumPy array"
+            )
+        return matrix != 0
+    return _as_sets(rows, what)
+
+
+def _as_sets(rows: list[Any], what: str) -> list[Any]:
+    for row, members in enumerate(rows):
+        if not isinstance(members, Set | list | tuple):
+            raise TypeError(f"{what} row {row} is {members!r:.40}, and jaccard needs a set")
+        try:
+            rows[row] = members if isinstance(members, Set) else set(members)
+        except TypeError as error:
+            raise TypeError(f"{what} row {row} cannot be made a set: {error}") from None
+    return rows
+
+
+def _objects(table: Any) -> Any:
+    array = np.asarray(table)
+    return array.flat if array.dtype == object else ()
+
+
+def _has_words(row: Any) -> bool:
+    return isinstance(row, str) or (isinstance(row, list | tuple) and any(isinstance(part, str) for part in row[:1]))
+
+
+def _as_sparse(items: Any, what: str, width: int | None) -> Any:
+    matrix = (items.reshape(1, -1) if items.ndim == 1 else items).tocsr(copy=True)
+    matrix.sum_duplicates()
+    if matrix.shape[1] != (width or matrix.shape[1]) or not matrix.shape[1]:
+        raise ValueError(f"{what} must have {width or 'some'} columns, not {matrix.shape[1]}")
+    for cell in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
+        row = np.searchsorted(matrix.indptr, cell, side="right") - 1
+        raise ValueError(f"{what} row {row} has {matrix.data[cell]} in column {matrix.indices[cell]}")
+    return matrix
+
+
+def _as_flags(items: Any, what: str, width: int) -> NDArray[np.bool_]:
+    if not isinstance(items, list):
+        return items if isinstance(items, np.ndarray) else items.astype(bool).toarray()
+    flags = np.zeros((len(items), width), bool)
+    for row, members in enumerate(items):
+        for member in members:
+            if not isinstance(member, int | np.integer) or not 0 <= member < width:
+                raise ValueError(f"{what} row {row} has {member!r:.40}, which is none of the data's {width} columns")
+            flags[row, int(member)] = True
+    return flags

@@ -1,0 +1,150 @@
+"""The Hamming distance: SciPy's share of cells for rows, RapidFuzz's count for strings, a count of bits for hashes."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arguments import check_integer
+from ..base import as_list, saved_array
+from ..matrices import as_numbers, as_rows, as_words
+from ..points import Points
+from .hamming_points import BitRows, PaddedStrings, SymbolRows
+from .levenshtein import Textual
+
+# Data that use the top bit fix its meaning: -1 and 2**64 - 1 have the same bits.
+CELL_TYPES = {"booleans": np.bool_, "signed integers": np.int64, "unsigned integers": np.uint64}
+FORMS = ("strings", "integers", "floats", "categories", "hashes", *CELL_TYPES)
+
+
+class Hamming(Textual):
+    """The data's form decides what is counted, and queries must have that form too."""
+
+    name = "hamming"
+    takes, in_files = "either", "symbols"
+    kind = PaddedStrings
+
+    def __init__(
+        self,
+        packed: bool = False,
+        _form: str = "strings",
+        _width: int = 1,
+        _vocabulary: NDArray[np.uint8] | None = None,
+    ) -> None:
+        super().__init__(_vocabulary)
+        if not isinstance(packed, bool | np.bool_):
+            raise TypeError(f"hamming's packed must be True or False, not {packed!r:.60}")
+        if _form not in FORMS:
+            raise ValueError(f"hamming has no form {_form!r:.60}")
+        self.form = "hashes" if packed else _form
+        self.width = check_integer(_width, "width", 1)  # cells a row, or bytes a hash
+
+    def fit(self, data: Any) -> Points:
+        if self.form == "hashes":
+            hashes = _as_hashes(data, "data", None)
+            self.width = hashes.shape[1]
+            return BitRows(as_words(hashes))
+        if not hasattr(data, "__array__") and not hasattr(data, "toarray"):
+            data = as_list(data, "data")
+        table = np.asarray(data, object if isinstance(data, list) else None)
+        if table.dtype.kind in "OUS" and (not table.size or any(isinstance(cell, str | bytes) for cell in table.flat)):
+            if table.ndim != 2 or table.shape[1] < 2:
+                return super().fit(data)
+            self.form, self.width = "categories", table.shape[1]
+            return self._categories(table, learn=True)
+        matrix = as_numbers(data, "data")
+        self.form, self.width = _form_of(matrix), matrix.shape[1]
+        return self._numbers(matrix, "data")
+
+    def encode(self, queries: Any) -> Points:
+        if self.form == "strings":
+            return super().encode(queries)
+        if self.form == "hashes":
+            return BitRows(as_words(_as_hashes(queries, "queries", self.width)))
+        if self.form == "categories":
+            return self._categories(as_rows(np.asarray(queries, object), "queries", self.width), learn=False)
+        return self._numbers(as_numbers(queries, "queries", self.width), "queries")
+
+    def params(self) -> dict[str, Any]:
+        return {"_form": self.form, "_width": self.width, **super().params()}
+
+    def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
+        if self.form == "strings":
+            return super().restore(arrays)
+        cells_a_word = {"booleans": 64, "hashes": 8}.get(self.form, 1)
+        matrix = saved_array(arrays, "matrix", np.uint64, (None, -(-self.width // cells_a_word)))
+        return (
+            SymbolRows(matrix) if cells_a_word == 1 else BitRows(matrix, self.width if self.form == "booleans" else 1)
+        )
+
+    def _categories(self, table: NDArray[Any], learn: bool) -> Points:
+        symbols = self.vocabulary.number(table.ravel().tolist(), learn)
+        return SymbolRows(symbols.astype(np.uint64).reshape(table.shape))
+
+    def _numbers(self, matrix: NDArray[Any], what: str) -> Points:
+        if self.form == "floats":
+            floats = np.add(matrix, 0.0, dtype=np.float64, order="C")  # -0.0 + 0.0 is 0.0
+            if matrix.dtype.kind in "iu":
+                with np.errstate(invalid="ignore"):
+                    floats[floats.astype(matrix.dtype) != matrix] = np.nan  # a rounded integer equals no datum
+            return SymbolRows(floats.view(np.uint64))
+        cell_type = CELL_TYPES.get(self.form, np.uint64 if matrix.dtype.kind == "u" else np.int64)
+        with np.errstate(invalid="ignore"):
+            cells: NDArray[Any] = matrix.astype(cell_type, order="C")
+        for row, column in np.argwhere(cells != matrix)[:1]:
+            raise ValueError(
+                f"{what} row {row} has {matrix[row, column]} in column {column}, but the data are {self.form}"
+            )
+        return BitRows(as_words(cells), self.width) if self.form == "booleans" else SymbolRows(cells.view(np.uint64))
+
+
+def _form_of(matrix: NDArray[Any]) -> str:
+    """Integers are stored as floats where none is rounded, so that any number may be a query."""
+    if matrix.dtype == bool:
+        return "booleans"
+    if matrix.dtype.kind == "f" or not matrix.size:
+        return "floats"
+    least, most = int(matrix.min()), int(matrix.max())
+    if max(most, -least) <= 2**53:
+        return "floats"
+    return "signed integers" if least < 0 else "unsigned integers" if most >= 2**63 else "integers"
+
+
+def _as_hashes(items: Any, what: str, width: int | None) -> NDArray[np.uint8]:
+    """The bytes of each hash, the most significant first, so that all the ways to write one agree."""
+    if width is not None and isinstance(items, str | bytes | numbers.Integral):
+        items = [items]
+    if hasattr(items, "__array__") and (array := np.asarray(items)).dtype.kind in "iuS":
+        if array.ndim == 2 and array.dtype.kind == "i" and array.dtype.itemsize == 8 and array.shape[1] > 1:
+            raise TypeError(f"{what} is a matrix of int64: make it uint8 if its cells are bytes, or else uint64")
+        if array.ndim == 1 and width is not None and array.dtype.itemsize < width == array.nbytes:
+            array = array[None]
+        cells = np.array(as_rows(array, what, None), array.dtype.newbyteorder(">"), order="C")
+        hashes = cells.view(np.uint8)
+    else:
+        rows = [_as_hash(item, what, row, width) for row, item in enumerate(as_list(items, what))]
+        size = len(rows[0]) if rows else width or 8
+        for row, other in enumerate(map(len, rows)):
+            if other != size or not size:
+                raise ValueError(f"{what} row {row} has {8 * other} bits: hashes must be of one length, and not empty")
+        hashes = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), size)
+    if width is not None and hashes.shape[1] != width:
+        raise ValueError(f"{what} have {8 * hashes.shape[1]} bits a row, but the data have {8 * width}")
+    return hashes
+
+
+def _as_hash(item: Any, what: str, row: int, width: int | None) -> bytes:
+    try:
+        if isinstance(item, str):
+            return bytes.fromhex(item)
+        if isinstance(item, numbers.Integral):
+            return int(item).to_bytes(width or 8, "big", signed=int(item) < 0)
+    except (ValueError, OverflowError):
+        raise ValueError(
+            f"{what} row {row} is {item!r:.40}: a hash is an even number of hexadecimal digits, bytes, "
+            f"or an integer of {8 * (width or 8)} bits"
+        ) from None
+    if isinstance(item, bytes | bytearray) or (isinstance(item, np.ndarray) and item.dtype == np.uint8):
+        return bytes(item)
+    raise TypeError(f"{what} row {row} is {item!r:.40}: a hash is an integer, bytes, uint8 cells or hexadecimal digits")

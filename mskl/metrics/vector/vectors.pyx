@@ -1,0 +1,170 @@
+"""Rows of a matrix under a Minkowski norm, and unit vectors that stand for places on a sphere."""
+
+import numpy as np
+
+from cython cimport floating
+from libc.float cimport DBL_EPSILON, DBL_MIN
+from libc.math cimport INFINITY, asin, cos, fabs, pow, sin
+
+from ..._runtime cimport cpu
+from ..._runtime.heap cimport zeroed
+
+from .dot_filter import DotFilter
+
+cdef extern from "mskl/metrics/vector/norms.h" nogil:
+    enum:
+        NORM_L1
+        NORM_L2
+        NORM_MAX
+
+    ctypedef struct Matrix:
+        const void* values
+        Py_ssize_t width
+        int single
+        int norm
+
+    ctypedef struct NormLoops:
+        void (*distances)(const Matrix*, const double*, const uint32_t*, Py_ssize_t, double*) noexcept nogil
+        Py_ssize_t (*screen)(
+            const Matrix*, const double*, uint32_t, uint32_t, double, uint32_t*, Py_ssize_t
+        ) noexcept nogil
+
+    const NormLoops** NORM_LOOPS
+    int norm_loop_for(const Matrix*)
+
+cdef enum:
+    NORM_OTHER = -1
+
+
+cdef class Vectors(Points):
+    """A probe is the query's coordinates as doubles, so float32 rows lose nothing to the arithmetic."""
+
+    def __init__(self, matrix, double p):
+        self.matrix, self.p = matrix, p
+        self.size, self.width = matrix.shape
+        self.single = matrix.itemsize == 4
+        self.base = <const char*><size_t>matrix.__array_interface__["data"][0]
+        self.stride = self.width * matrix.itemsize
+        self.norm = NORM_L1 if p == 1 else NORM_L2 if p == 2 else NORM_MAX if p == INFINITY else NORM_OTHER
+        cdef Matrix view = Matrix(self.base, self.width, self.single, self.norm)
+        self.loop = norm_loop_for(&view)
+        self.cost = 25.0 * self.width if self.norm == NORM_OTHER else 2 + 0.3 * self.width
+        self.screens = self.norm != NORM_OTHER and self.width < 8
+        self.relative_error = (self.width + 64) * DBL_EPSILON
+        self.absolute_error = DBL_MIN  # covers subnormal results; itself normal, as arithmetic on those is slow
+
+    cdef void* open_probe(self) except NULL nogil:
+        return zeroed(self.width, sizeof(double))
+
+    cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
+        cdef Py_ssize_t column
+        assert 0 <= item < source.size
+        for column in range(self.width):
+            (<double*>probe)[column] = coordinate(<Vectors>source, item, column)
+        return 0
+
+    cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
+        cdef Matrix view
+        cdef int isa
+        cdef Py_ssize_t t
+        for t in range(count):
+            assert items[t] < self.size
+        if self.norm == NORM_OTHER:
+            for t in range(count):
+                out[t] = minkowski(self, <const double*>probe, items[t])
+        else:
+            view.values, view.width, view.single = self.base, self.width, self.single
+            # One narrow row is quicker without vectors, and every path gives the same bits.
+            isa = cpu.ISA_PORTABLE if count == 1 and self.screens else cpu.isa
+            NORM_LOOPS[isa][self.loop].distances(&view, <const double*>probe, items, count, out)
+        return 0
+
+    cdef Py_ssize_t screen(
+        self, void* probe, uint32_t first, uint32_t last, double bound, uint32_t* items, Py_ssize_t enough
+    ) noexcept nogil:
+        cdef Matrix view = Matrix(self.base, self.width, self.single, self.norm)
+        return NORM_LOOPS[cpu.isa][self.loop].screen(&view, <const double*>probe, first, last, bound, items, enough)
+
+    def take(self, items):
+        return Vectors(self.matrix.take(items, axis=0), self.p)
+
+    def arrays(self):
+        return {"matrix": self.matrix}
+
+    def scan_filter(self):
+        return DotFilter(self, self.matrix) if self.p == 2 else None
+
+
+cdef double minkowski(Vectors vectors, const double* query, Py_ssize_t row) noexcept nogil:
+    cdef Py_ssize_t column
+    cdef double largest = 0, total = 0
+    for column in range(vectors.width):
+        total += pow(fabs(coordinate(vectors, row, column) - query[column]), vectors.p)
+    if 1e-30 < total < 1e30:
+        return pow(total, 1 / vectors.p)
+    # The powers may have left the range of a double, and the rounding of 1 / p grows with the total's exponent.
+    for column in range(vectors.width):
+        largest = max(largest, fabs(coordinate(vectors, row, column) - query[column]))
+    if largest == 0:
+        return 0
+    total = 0
+    for column in range(vectors.width):
+        total += pow(fabs(coordinate(vectors, row, column) - query[column]) / largest, vectors.p)
+    return largest * pow(total, 1 / vectors.p)
+
+
+cdef class UnitVectors(Vectors):
+    """Searched by the chord, which orders pairs as the arc does and needs no trigonometry; reported as the arc."""
+
+    cdef readonly double radius
+
+    def __init__(self, matrix, double radius):
+        super().__init__(matrix, 2)
+        self.radius = radius
+        self.reports_inner = False
+
+    cdef double report(self, double inner) noexcept nogil:
+        return 2 * self.radius * asin(min(0.5 * inner, 1.0))
+
+    def take(self, items):
+        return UnitVectors(self.matrix.take(items, axis=0), self.radius)
+
+
+def unit_vectors(const double[:, ::1] places, double to_radians):
+    """For rows of (latitude, longitude). Compiled, as NumPy's calls would take longer than one query's search."""
+    cdef Py_ssize_t row
+    cdef double latitude, longitude
+    result = np.empty((places.shape[0], 3))
+    cdef double[:, ::1] vectors = result
+    with nogil:
+        for row in range(places.shape[0]):
+            latitude, longitude = places[row, 0] * to_radians, places[row, 1] * to_radians
+            vectors[row, 0] = cos(latitude) * cos(longitude)
+            vectors[row, 1] = cos(latitude) * sin(longitude)
+            vectors[row, 2] = sin(latitude)
+    return result
+
+
+def first_beyond(matrix, double limit, Py_ssize_t start=0, Py_ssize_t step=1):
+    """The flat position of the first value that is NaN or larger in size than `limit`, or -1.
+
+    It looks at every `step`-th value from `start`. The matrix is C-contiguous.
+    """
+    cdef const float[:, ::1] singles
+    cdef const double[:, ::1] doubles
+    cdef Py_ssize_t size = matrix.size
+    if not size:
+        return -1
+    if matrix.itemsize == 4:
+        singles = matrix
+        return first_of(&singles[0, 0], size, limit, start, step)
+    doubles = matrix
+    return first_of(&doubles[0, 0], size, limit, start, step)
+
+
+cdef Py_ssize_t first_of(
+    const floating* values, Py_ssize_t size, double limit, Py_ssize_t at, Py_ssize_t step
+) noexcept:
+    while at < size and fabs(values[at]) <= limit:
+        at += step
+    return at if at < size else -1
