@@ -14,6 +14,7 @@ from .graphs.ultrametric import Ultrametric
 from .sets.jaccard import Jaccard
 from .strings.hamming import Hamming
 from .strings.levenshtein import Levenshtein
+from .vector.canberra import Canberra
 from .vector.cosine import Angular, Cosine
 from .vector.mahalanobis import Mahalanobis
 from .vector.minkowski import Chebyshev, Euclidean, Manhattan, Minkowski, Periodic, Standardized
@@ -29,6 +30,7 @@ KINDS: dict[type[Metric], str] = {
     Standardized: "se s",
     Mahalanobis: "mahal mah",
     Periodic: "",
+    Canberra: "",
     Cosine: "cos",
     Angular: "",
     Haversine: "",

@@ -170,6 +170,7 @@ MAKERS = {
     "mahalanobis-singular": singular,
     "periodic": lambda rng: periodic(rng, 2),
     "periodic-maximum": lambda rng: periodic(rng, math.inf),
+    "canberra": lambda rng: like_scipy("canberra", gaussian(rng, 3) * (grid(rng, 3) > 0), w=[1, 0.5, 3]),
     "cosine": lambda rng: like_scipy("cosine", gaussian(rng, 3)),
     "cosine-wide": lambda rng: like_scipy("cosine", gaussian(rng, 40)),
     "angular": lambda rng: like(angle, "angular", gaussian(rng, 3)),
