@@ -1,6 +1,6 @@
 """Edit distances between strings, with RapidFuzz's values."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from ..base import Metric, as_list
 from ..points import Points
-from ..sequence_points import Sequences
 from ..vocabulary import Vocabulary
 from .myers import Strings
 
@@ -16,7 +15,7 @@ from .myers import Strings
 class Textual(Metric):
     """Strings are compared by code point, bytes by byte, and other sequences by their hashable members."""
 
-    kind: type[Sequences]
+    kind: Callable[..., Points]
 
     def __init__(self, _vocabulary: NDArray[np.uint8] | None = None) -> None:
         self.vocabulary = Vocabulary(_vocabulary)

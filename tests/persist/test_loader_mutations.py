@@ -18,8 +18,9 @@ import pytest
 import mskl
 from mskl._persist.container import MAGIC, PREAMBLE, VERSION, read_container, write_container
 from mskl._persist.saved import read_engine
+from mskl.index import index_on
 
-from .metrics.cases import MAKERS, make
+from ..metrics.cases import MAKERS, make
 
 MUTATIONS = int(os.environ.get("MSKL_MUTATIONS", "25"))
 VALUES = [
@@ -122,7 +123,7 @@ def test_sealed_damage(tmp_path, name):
         stream = io.BytesIO()
         write_container(stream, content, arrays)
         try:
-            index, _ = read_engine(stream, "the file", metric=function)
+            index = index_on(read_engine(stream, "the file", metric=function)[0])
         except ValueError as error:
             assert "checksum" not in str(error)
             refused += 1
