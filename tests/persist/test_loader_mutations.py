@@ -1,10 +1,10 @@
 """Seeded damage to saved indexes: the loader raises ValueError, or gives an index that is safe to search.
 
 Damage that is sealed with fresh checksums gets past the container to the structural checks. What passes those too may
-answer wrongly, but only with rows that exist. MSKL_MUTATIONS sets the number of files tried for each metric.
+answer wrongly, but only with rows that exist, or raise a ValueError about the queries, which may no longer fit it. Most
+such files must answer. MSKL_MUTATIONS sets the number of files tried for each metric.
 """
 
-import contextlib
 import copy
 import io
 import json
@@ -89,17 +89,40 @@ def mutate_array(rng, array):
     return array
 
 
-def search(index, queries):
+def answers(index, queries):
+    """Whether the index answers all three searches."""
     index.n_jobs = 1
-    k = min(5, len(index))
+    k, answered = max(min(5, len(index)), 1), True
     for ask in (
-        lambda: index.query(queries, max(k, 1))[1],
+        lambda: index.query(queries, k)[1],
         lambda: np.concatenate(index.query_radius(queries, 2.0, sort_results=True)),
         lambda: np.concatenate(index.query_radius(queries, np.inf)),
     ):
-        with contextlib.suppress(ValueError, TypeError):
+        try:
             rows = ask()
+        except ValueError as error:
+            assert "queries" in str(error) or "lost points" in str(error)
+            answered = False
+        else:
             assert ((rows >= 0) & (rows < len(index))).all()
+    return answered
+
+
+def check_undamaged(index, case):
+    assert answers(index, case.queries)
+    np.testing.assert_allclose(index.query(case.queries, 5)[0], np.sort(case.expected)[:, :5], rtol=1e-5, atol=1e-7)
+
+
+def sealed(content, arrays):
+    stream = io.BytesIO()
+    write_container(stream, content, arrays)
+    return stream
+
+
+def with_header(header, body):
+    text = json.dumps(header).encode()
+    text += b" " * (-(PREAMBLE.size + len(text)) % 64)
+    return PREAMBLE.pack(MAGIC, VERSION, zlib.crc32(text), len(text)) + text + body
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -107,9 +130,12 @@ def search(index, queries):
 def test_sealed_damage(tmp_path, name):
     case, rng = make(name), random.Random(name)
     originals = [read_container(io.BytesIO(saved(tmp_path, name, each))) for each in ("skip_list", "scan")]
+    function = None if isinstance(case.metric, str) else case.metric
+    for original in originals:
+        check_undamaged(read_index(sealed(*original), "the file", metric=function)[0], case)
     # A Python function would be given damaged items, and may raise what it likes.
-    function = None if isinstance(case.metric, str) else case.metric if name == "compiled" else lambda a, b, **_: a != b
-    refused = 0
+    function = (lambda a, b, **_: a != b) if name == "function" else function
+    refused = answered = 0
     for _ in range(MUTATIONS):
         content, arrays = copy.deepcopy(originals[rng.random() < 0.2])
         for _ in range(rng.choice([1, 1, 1, 2])):
@@ -120,42 +146,41 @@ def test_sealed_damage(tmp_path, name):
                 del arrays[target]
             else:
                 arrays[target] = mutate_array(rng, arrays[target])
-        stream = io.BytesIO()
-        write_container(stream, content, arrays)
+        stream = sealed(content, arrays)
         try:
             index = index_on(read_engine(stream, "the file", metric=function)[0])
         except ValueError as error:
             assert "checksum" not in str(error)
             refused += 1
         else:
-            search(index, case.queries)
+            answered += answers(index, case.queries)
     assert 0 < refused < MUTATIONS
+    assert answered > (MUTATIONS - refused) / 2
 
 
 def test_sealed_damage_to_the_list_of_arrays(tmp_path):
     whole, rng = saved(tmp_path, "euclidean"), random.Random(0)
     end = PREAMBLE.size + PREAMBLE.unpack_from(whole)[3]
-    refused = 0
+    path, case, refused = tmp_path / "index", make("euclidean"), 0
+    path.write_bytes(with_header(json.loads(whole[PREAMBLE.size : end]), whole[end:]))
+    check_undamaged(mskl.load(path), case)
     for _ in range(10 * MUTATIONS):
         header = json.loads(whole[PREAMBLE.size : end])
         mutate_json(rng, header["arrays"])
-        text = json.dumps(header).encode()
-        text += b" " * (-(PREAMBLE.size + len(text)) % 64)
-        (tmp_path / "index").write_bytes(
-            PREAMBLE.pack(MAGIC, VERSION, zlib.crc32(text), len(text)) + text + whole[end:]
-        )
+        path.write_bytes(with_header(header, whole[end:]))
         try:
-            index = mskl.load(tmp_path / "index", mmap=rng.random() < 0.5)
+            index = mskl.load(path, mmap=rng.random() < 0.5)
         except ValueError:
             refused += 1
         else:
-            search(index, make("euclidean").queries)
+            assert answers(index, case.queries)
     assert refused > 9 * MUTATIONS
 
 
 def test_any_unsealed_damage_is_refused(tmp_path):
     mskl.MetricSkipList([[0, 0], [1, 2], [1, 2], [4, 1]], alpha=2).save(tmp_path / "index")
     whole, rng = (tmp_path / "index").read_bytes(), random.Random(0)
+    assert read_index(io.BytesIO(whole), "the file")[0].query([[4, 2]])[1].tolist() == [[3]]
     for at, byte in enumerate(whole):
         for damaged in (whole[:at], whole[:at] + bytes([byte ^ 1 << rng.randrange(8)]) + whole[at + 1 :]):
             with pytest.raises(ValueError, match="cannot load"):
