@@ -132,7 +132,7 @@ def test_sealed_damage(tmp_path, name):
     originals = [read_container(io.BytesIO(saved(tmp_path, name, each))) for each in ("skip_list", "scan")]
     function = None if isinstance(case.metric, str) else case.metric
     for original in originals:
-        check_undamaged(read_index(sealed(*original), "the file", metric=function)[0], case)
+        check_undamaged(index_on(read_engine(sealed(*original), "the file", metric=function)[0]), case)
     # A Python function would be given damaged items, and may raise what it likes.
     function = (lambda a, b, **_: a != b) if name == "function" else function
     refused = answered = 0
@@ -180,7 +180,7 @@ def test_sealed_damage_to_the_list_of_arrays(tmp_path):
 def test_any_unsealed_damage_is_refused(tmp_path):
     mskl.MetricSkipList([[0, 0], [1, 2], [1, 2], [4, 1]], alpha=2).save(tmp_path / "index")
     whole, rng = (tmp_path / "index").read_bytes(), random.Random(0)
-    assert read_index(io.BytesIO(whole), "the file")[0].query([[4, 2]])[1].tolist() == [[3]]
+    assert index_on(read_engine(io.BytesIO(whole), "the file")[0]).query([[4, 2]])[1].tolist() == [[3]]
     for at, byte in enumerate(whole):
         for damaged in (whole[:at], whole[:at] + bytes([byte ^ 1 << rng.randrange(8)]) + whole[at + 1 :]):
             with pytest.raises(ValueError, match="cannot load"):
