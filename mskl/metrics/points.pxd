@@ -7,6 +7,7 @@ cdef class Points:
     cdef public double relative_error, absolute_error    # how far a computed distance can be from a true metric's
     cdef readonly bint needs_gil                         # if so, kernels use one thread
     cdef readonly bint reports_inner                     # whether `report` is the identity
+    cdef readonly bint stops_early                       # whether `distances_within` gains from its bound
     cdef bint screens                                    # whether `screen` is provided
     cdef const char* base                                # item i lies at base + i * stride, for prefetching;
     cdef size_t stride                                   # stride is 0 where items have no fixed size
@@ -15,6 +16,9 @@ cdef class Points:
     cdef void close_probe(self, void* probe) noexcept nogil
     cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil
+    cdef int distances_within(
+        self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
+    ) except -1 nogil
     cdef int distances_from(self, void* probe, Py_ssize_t first, Py_ssize_t count, double* out) except -1 nogil
     cdef Py_ssize_t screen(
         self, void* probe, uint32_t first, uint32_t last, double bound, uint32_t* items, Py_ssize_t enough

@@ -51,6 +51,12 @@ cdef class Points:
         with gil:
             raise NotImplementedError
 
+    cdef int distances_within(
+        self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
+    ) except -1 nogil:
+        """As ``distances``, but an item farther than `bound` may get any value above it, so a metric can stop early."""
+        return self.distances(probe, items, count, out)
+
     cdef int distances_from(self, void* probe, Py_ssize_t first, Py_ssize_t count, double* out) except -1 nogil:
         """As ``distances``, for `count` consecutive items."""
         cdef uint32_t items[BATCH]
@@ -105,6 +111,10 @@ cdef class Points:
         """A `ScanFilter` that scans these items faster than by measuring every pair, if the metric has one."""
         return None
 
+    def for_pairs(self):
+        """These items, ready for many distances between any two. That may take long to prepare, so a scan skips it."""
+        return self
+
     @property
     def why_scan(self):
         """Why a scan beats finger lists on these items however their balls grow, if it does."""
@@ -120,8 +130,8 @@ cdef class Points:
     def nbytes(self):
         return sum(array.nbytes for array in self.arrays().values())
 
-    def inner_distances(self, Points source, Py_ssize_t item, items=None):
-        """Inner distances from ``source[item]`` to `items`, or to all items."""
+    def inner_distances(self, Points source, Py_ssize_t item, items=None, double bound=INFINITY):
+        """Inner distances from ``source[item]`` to `items`, or to all items. Those above `bound` need not be exact."""
         chosen = np.arange(self.size) if items is None else np.asarray(items, dtype=np.int64)
         if not 0 <= item < source.size or (chosen.size and not 0 <= chosen.min() <= chosen.max() < self.size):
             raise IndexError("item out of range")
@@ -134,7 +144,10 @@ cdef class Points:
         try:
             with nogil:
                 self.aim(probe, source, item)
-                self.distances(probe, &targets[0], targets.shape[0], &out[0])
+                if bound < INFINITY:
+                    self.distances_within(probe, &targets[0], targets.shape[0], bound, &out[0])
+                else:
+                    self.distances(probe, &targets[0], targets.shape[0], &out[0])
         finally:
             self.close_probe(probe)
         return result

@@ -23,6 +23,16 @@ cdef struct ScanTask:
     Py_ssize_t count
     Accept accept
     char* scratch  # `scratch_bytes` of it, not zeroed, on a 64-byte boundary
+    const double* join_bounds  # NULL, or each item's own bound in a join of the items with themselves: see `scan`
+
+
+cdef inline Py_ssize_t items_to_scan(const ScanTask* task, const ScanQuery* scanned, Points points) noexcept nogil:
+    # For a filter that joins the items in their own order.
+    return points.size if task.join_bounds == NULL else scanned.item
+
+
+cdef inline double pair_bound(const ScanTask* task, const ScanQuery* scanned, Py_ssize_t item) noexcept nogil:
+    return scanned.bound if task.join_bounds == NULL else max(scanned.bound, task.join_bounds[item])
 
 
 cdef class ScanFilter:

@@ -1,9 +1,12 @@
 """How a metric finds the items near several queries when there is no index to go by."""
 
+import numpy as np
+
 cdef enum:
     BLOCK = 256  # items that stay in cache while every query measures them
 
 cdef double LONGEST_BLOCK = 2e7  # nanoseconds between two looks for Ctrl-C
+cdef double SINGLY = 300         # nanoseconds a distance, from which each that can stop early gets the latest bound
 
 
 cdef class ScanFilter:
@@ -16,18 +19,38 @@ cdef class ScanFilter:
         self.points, self.cost = points, points.cost
         self.width = 16 if points.cost < 100 else 1
 
+    def for_batch(self, Py_ssize_t queries, k, double bound):
+        """This filter, or one with tables that pay for so many queries: for the `k` nearest, or all, within `bound`.
+
+        `k` and `bound` only steer the choice. Any filter answers any query.
+        """
+        return self
+
+    def trial_bounds(self):
+        """Rising bounds under which a scan is so much cheaper that a search for the nearest should try them first."""
+        return ()
+
+    def join_order(self):
+        """The items in the order in which a join takes them as queries; None if the filter cannot halve a join."""
+        return np.arange(self.points.size)
+
     cdef int scan(self, const ScanTask* task, Points queries, ProgressMonitor monitor) except -1 nogil:
-        """Have each query accept every item within its bound, once. It may be offered others too."""
+        """Have each query accept every item within its bound, once. It may be offered others too.
+
+        In a join, the queries are consecutive items of `join_order`. Each is then offered only items that come before
+        it there: those within its own bound or theirs. Other threads may lower ``task.join_bounds`` meanwhile.
+        """
         cdef uint32_t items[BLOCK]
-        cdef Py_ssize_t t, size, first = 0
+        cdef Py_ssize_t t, size, part, first = 0, stop = items_to_scan(task, task.queries + task.count - 1, self.points)
         cdef Py_ssize_t block = <Py_ssize_t>min(<double>BLOCK, 1 + LONGEST_BLOCK / (self.points.cost * task.count + 1))
-        while first < self.points.size:
-            size = min(block, self.points.size - first)
+        while first < stop:
+            size = min(block, stop - first)
             for t in range(size):
                 items[t] = <uint32_t>(first + t)
             for t in range(task.count):
-                task.queries[t].compared += size
-                self.measure(task, task.queries + t, items, size)
+                part = max(0, min(size, items_to_scan(task, task.queries + t, self.points) - first))
+                task.queries[t].compared += part
+                self.measure(task, task.queries + t, items, part)
             first += size
             monitor.poll(0)
         return 0
@@ -35,12 +58,18 @@ cdef class ScanFilter:
     cdef int measure(
         self, const ScanTask* task, ScanQuery* scanned, const uint32_t* items, Py_ssize_t count
     ) except -1 nogil:
-        """Offer these items at their distances."""
+        """Offer these items at their distances, or at any too large a value if they are not wanted."""
         cdef double distances[BLOCK]
-        cdef Py_ssize_t size
+        cdef double bound
+        cdef Py_ssize_t t, size
         while count:
-            size = min(<Py_ssize_t>BLOCK, count)
-            self.points.distances(scanned.probe, items, size, distances)
+            size, bound = min(<Py_ssize_t>BLOCK, count), scanned.bound
+            if self.points.stops_early and self.points.cost >= SINGLY:
+                size, bound = 1, pair_bound(task, scanned, items[0])
+            elif task.join_bounds != NULL:
+                for t in range(size if self.points.stops_early else 0):
+                    bound = max(bound, task.join_bounds[items[t]])
+            self.points.distances_within(scanned.probe, items, size, bound, distances)
             task.accept(scanned, items, distances, size)
             items, count = items + size, count - size
         return 0

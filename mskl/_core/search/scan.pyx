@@ -34,7 +34,7 @@ cdef class Scan(Searcher):
         cdef ScanQuery asked[MOST_QUERIES]
         cdef Py_ssize_t t
         cdef char* scratch = <char*>workspaces.scratch(thread, self.scan_filter.scratch_bytes + 64)
-        cdef ScanTask task = ScanTask(&asked[0], count, accept, scratch + (-<uintptr_t>scratch & 63))
+        cdef ScanTask task = ScanTask(&asked[0], count, accept, scratch + (-<uintptr_t>scratch & 63), NULL)
         assert count <= self.width
         for t in range(count):
             asked[t] = ScanQuery(states[t].probe, states[t].item, states[t].found.bound, 0, &states[t].found)
