@@ -63,7 +63,7 @@ def _radii(run: paper.Run) -> dict[str, float]:
 
 def _balls(run: paper.Run, data: str, sample: Sample) -> dict[str, float]:
     """Lists with a radius in (r, 2r], where B(r) is the smallest ball of 2α successors, and Lemma 4.1's bound."""
-    points = resolve(CASES[data].metric, CASES[data].params).fit(sample.points).take(run.order)
+    points = resolve(CASES[data].metric, CASES[data].params).fit(sample.points).for_pairs().take(run.order)
     lists, bounds = [], []
     for rank in _sampled_ranks(run, SAMPLED_POINTS):
         distances = points.inner_distances(points, rank)[rank + 1 :]

@@ -13,6 +13,7 @@ from ..metrics.points import Points
 from ..records import FingerList
 from .search.queries import SMALLER_RANGES, Count, Nearest, Within
 from .search.scan import Scan
+from .search.searcher import Searcher
 from .storage.store import Store
 from .walks import searcher_for
 
@@ -44,12 +45,16 @@ class Engine:
         threads = thread_count(n_jobs)
         return 1 if self.points.needs_gil else threads
 
+    def searcher_for(self, queries: int, k: int | None, bound: float) -> Searcher:
+        """The searcher for so many queries: for the `k` nearest, or all, within an inner distance."""
+        return self.searcher.for_batch(queries, k, bound) if isinstance(self.searcher, Scan) else self.searcher
+
     def nearest(self, queries: Points, k: int, threads: int, progress: bool = False) -> tuple[Any, Any, Any]:
         """The distances and rows of each query's `k` nearest."""
         if 16 * queries.size * k >= WORTH_CHECKING:
             what = f"the answer to {queries.size:,} queries at k = {k:,}"
             require_memory(16 * queries.size * k, what, "lower k, or ask in smaller batches")
-        batch = Nearest(self.searcher, queries, self.rows, k)
+        batch = Nearest(self.searcher_for(queries.size, k, np.inf), queries, self.rows, k)
         counters = batch.run(threads, progress)
         return batch.distances, batch.rows, counters
 
@@ -57,7 +62,7 @@ class Engine:
         self, queries: Points, radii: NDArray[np.float64], threads: int, progress: bool = False
     ) -> tuple[Any, Any]:
         """How many rows lie in each query's ball."""
-        batch = Count(self.searcher, queries, self.rows, radii)
+        batch = Count(self.searcher_for(queries.size, None, radii.max(initial=0)), queries, self.rows, radii)
         counters = batch.run(threads, progress)
         return batch.sizes, counters
 
@@ -76,7 +81,8 @@ class Engine:
         progress: bool = False,
     ) -> tuple[Any, ...]:
         """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters."""
-        batch = Within(self.searcher, queries, self.rows, radii, with_distances, by_distance)
+        searcher = self.searcher_for(queries.size, None, radii.max(initial=0))
+        batch = Within(searcher, queries, self.rows, radii, with_distances, by_distance)
         row_bytes = 28 if with_distances else 12
         worst = row_bytes * queries.size * self.rows.size
         if worst >= WORTH_CHECKING and worst > (spare := available_bytes()):

@@ -81,7 +81,7 @@ def expansion_rate(
     >>> round(expansion_rate(line).typical)
     2
     """
-    points = resolve(metric, metric_params).fit(data)
+    points = resolve(metric, metric_params).fit(data).for_pairs()
     n = len(points)
     if n == 0:
         raise ValueError("the data has no points, and so no expansion rate")
@@ -118,7 +118,7 @@ def aspect_ratio(
     16.0
     """
     fitted = resolve(metric, metric_params)
-    points = fitted.fit(data)
+    points = fitted.fit(data).for_pairs()
     if not len(points) or (largest := diameter(points)) == 0:
         raise ValueError("an aspect ratio needs two points that differ")
     distinct = points.take(distinct_rows(points))

@@ -169,7 +169,7 @@ def profile_data(
     """
     sweep_size = None if sweep_size is None else check_integer(sweep_size, "sweep_size", 1)
     data = list(data) if isinstance(data, Iterator) else data
-    points = resolve(metric, metric_params).fit(data)
+    points = resolve(metric, metric_params).fit(data).for_pairs()
     if len(points) < 2:
         raise ValueError(f"a profile needs at least 2 rows, not {len(points)}")
     start = time.perf_counter()

@@ -11,6 +11,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from .points import Points
 
+Takes = Literal["rows", "items", "either"]
+InFiles = Literal["numbers", "places", "strings", "sets", "symbols"]
+
 
 class Metric(ABC):
     """Turns the user's items into compiled `Points`, and checks them on the way.
@@ -22,8 +25,8 @@ class Metric(ABC):
     """
 
     name: str
-    takes: Literal["rows", "items", "either"] = "rows"  # rows of numbers, other items, or whichever the data is
-    in_files: Literal["numbers", "places", "strings", "sets", "symbols"] = "numbers"  # what a command reads a row as
+    takes: Takes = "rows"  # rows of numbers, other items, or whichever the data is
+    in_files: InFiles = "numbers"  # what a command reads a row as
     takes_sparse = False  # a SciPy sparse matrix, as it is
     takes_p = False  # scikit-learn's parameter `p`
     is_proven = True  # the triangle inequality does not rest on the user's word

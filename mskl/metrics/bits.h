@@ -37,4 +37,39 @@ static inline void bit_distances(int isa, BIT_PARAMETERS) {
     else bit_loop_popcnt(BIT_ARGUMENTS(words));
 }
 
+/* List the rows from `first` to `stop` that differ from the query in at most `limit` bits, and count them. */
+#define NEAR_PARAMETERS                                                                                               \
+    const uint64_t *restrict rows, ptrdiff_t words, const uint64_t *restrict query, ptrdiff_t first, ptrdiff_t stop,  \
+        int64_t limit, uint32_t *restrict found, double *restrict out
+#define NEAR_ARGUMENTS(words) rows, words, query, first, stop, limit, found, out
+
+ALWAYS_INLINE ptrdiff_t near_loop(NEAR_PARAMETERS) {
+    ptrdiff_t count = 0;
+#pragma GCC unroll 4
+    for (ptrdiff_t row = first; row < stop; row++) {
+        int64_t differing = 0;
+        for (ptrdiff_t w = 0; w < words; w++) differing += __builtin_popcountll(rows[row * words + w] ^ query[w]);
+        if (__builtin_expect(differing <= limit, 0)) found[count] = row, out[count++] = differing;
+    }
+    return count;
+}
+
+#ifdef MSKL_X86
+TARGET_AVX2 static ptrdiff_t near_loop_popcnt(NEAR_PARAMETERS) {
+    switch (words) {
+        case 1: return near_loop(NEAR_ARGUMENTS(1));
+        case 2: return near_loop(NEAR_ARGUMENTS(2));
+        case 3: return near_loop(NEAR_ARGUMENTS(3));
+        case 4: return near_loop(NEAR_ARGUMENTS(4));
+        default: return near_loop(NEAR_ARGUMENTS(words));
+    }
+}
+#else
+#define near_loop_popcnt near_loop
+#endif
+
+static inline ptrdiff_t near_bit_rows(int isa, NEAR_PARAMETERS) {
+    return isa == ISA_PORTABLE ? near_loop(NEAR_ARGUMENTS(words)) : near_loop_popcnt(NEAR_ARGUMENTS(words));
+}
+
 #endif

@@ -11,19 +11,23 @@ from .custom.precomputed import Precomputed
 from .encoded import Encoded
 from .graphs.graph import Graph
 from .graphs.ultrametric import Ultrametric
-from .sets.jaccard import Jaccard
+from .sets.booleans import RogersTanimoto, RussellRao, Yule
+from .sets.jaccard import Dice, Jaccard, SokalSneath
 from .strings.hamming import Hamming
-from .strings.levenshtein import Levenshtein
+from .strings.levenshtein import DamerauLevenshtein, Indel, Levenshtein
+from .vector.abundances import BrayCurtis, JensenShannon
 from .vector.canberra import Canberra
-from .vector.cosine import Angular, Cosine
+from .vector.cosine import Angular, Correlation, Cosine
 from .vector.mahalanobis import Mahalanobis
 from .vector.minkowski import Chebyshev, Euclidean, Manhattan, Minkowski, Periodic, Standardized
 from .vector.sphere import GreatCircle, Haversine
+from .vector.squared import SquaredEuclidean
 from .vector.wasserstein import Wasserstein
 
-# Each metric, with the other names that SciPy and scikit-learn have for it.
+# Each metric, with the other names that SciPy, scikit-learn and RDKit have for it.
 KINDS: dict[type[Metric], str] = {
     Euclidean: "l2 euclid eu e",
+    SquaredEuclidean: "sqeuclid sqe",
     Manhattan: "l1 cityblock cblock cb c",
     Chebyshev: "infinity chebychev cheby cheb ch",
     Minkowski: "p pnorm mi m",
@@ -31,13 +35,23 @@ KINDS: dict[type[Metric], str] = {
     Mahalanobis: "mahal mah",
     Periodic: "",
     Canberra: "",
+    BrayCurtis: "",
+    JensenShannon: "js",
     Cosine: "cos",
+    Correlation: "co",
     Angular: "",
     Haversine: "",
     GreatCircle: "",
     Hamming: "matching hamm ha h",
-    Jaccard: "jacc ja j",
+    Jaccard: "tanimoto jacc ja j",
+    Dice: "",
+    SokalSneath: "",
+    RogersTanimoto: "sokalmichener",
+    RussellRao: "",
+    Yule: "",
     Levenshtein: "",
+    Indel: "",
+    DamerauLevenshtein: "",
     Wasserstein: "",
     Graph: "",
     Precomputed: "",
@@ -45,12 +59,6 @@ KINDS: dict[type[Metric], str] = {
 }
 METRICS: dict[str, type[Metric]] = {kind.name: kind for kind in KINDS}
 ALIASES = {alias: kind.name for kind, aliases in KINDS.items() for alias in aliases.split()}
-# Distances that are no metrics, and what orders neighbors as they do.
-STAND_INS = {
-    "sqeuclidean": "use 'euclidean' and square the distances",
-    "correlation": "subtract each row's mean and use 'cosine'",
-    "dice": "use 'jaccard', whose distance d is a Dice distance of d / (2 - d)",
-}
 
 
 def full_name(name: str) -> str:
@@ -79,8 +87,6 @@ def resolve(metric: Any, params: Mapping[str, Any] | None = None) -> Metric:
             return Function(metric, params)
         raise TypeError(f"metric must be a name or a function, not {type(metric).__name__}")
     name = full_name(metric)
-    if name in STAND_INS:
-        raise ValueError(f"{name} breaks the triangle inequality. For the same neighbors, {STAND_INS[name]}")
     if name not in METRICS:
         guess = "".join(f" (did you mean {near!r}?)" for near in difflib.get_close_matches(name, METRICS, 1, 0.8))
         raise ValueError(f"unknown metric {metric!r}{guess}: use a function or one of {', '.join(sorted(METRICS))}")

@@ -24,6 +24,7 @@ cdef struct ScanTask:
     Accept accept
     char* scratch  # `scratch_bytes` of it, not zeroed, on a 64-byte boundary
     const double* join_bounds  # NULL, or each item's own bound in a join of the items with themselves: see `scan`
+    double widest              # none of those is larger; 0 outside a join
 
 
 cdef inline Py_ssize_t items_to_scan(const ScanTask* task, const ScanQuery* scanned, Points points) noexcept nogil:
@@ -33,6 +34,11 @@ cdef inline Py_ssize_t items_to_scan(const ScanTask* task, const ScanQuery* scan
 
 cdef inline double pair_bound(const ScanTask* task, const ScanQuery* scanned, Py_ssize_t item) noexcept nogil:
     return scanned.bound if task.join_bounds == NULL else max(scanned.bound, task.join_bounds[item])
+
+
+cdef inline int refresh_bound(const ScanTask* task, ScanQuery* scanned) except -1 nogil:
+    # `accept` lowers the bound only now and then, unless it is offered nothing.
+    return task.accept(scanned, NULL, NULL, 0)
 
 
 cdef class ScanFilter:

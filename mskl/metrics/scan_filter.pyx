@@ -6,7 +6,7 @@ cdef enum:
     BLOCK = 256  # items that stay in cache while every query measures them
 
 cdef double LONGEST_BLOCK = 2e7  # nanoseconds between two looks for Ctrl-C
-cdef double SINGLY = 300         # nanoseconds a distance, from which each that can stop early gets the latest bound
+cdef double COSTLY = 300         # nanoseconds a distance, from which a tighter bound is worth smaller batches
 
 
 cdef class ScanFilter:
@@ -61,15 +61,19 @@ cdef class ScanFilter:
         """Offer these items at their distances, or at any too large a value if they are not wanted."""
         cdef double distances[BLOCK]
         cdef double bound
-        cdef Py_ssize_t t, size
+        cdef Py_ssize_t t, size, most = BLOCK
+        if self.points.stops_early and self.points.cost >= COSTLY:
+            most = 1 if task.widest > scanned.bound else 16
         while count:
-            size, bound = min(<Py_ssize_t>BLOCK, count), scanned.bound
-            if self.points.stops_early and self.points.cost >= SINGLY:
-                size, bound = 1, pair_bound(task, scanned, items[0])
-            elif task.join_bounds != NULL:
-                for t in range(size if self.points.stops_early else 0):
+            size, bound = min(most, count), max(scanned.bound, task.widest)
+            if self.points.stops_early and task.widest > scanned.bound:
+                bound = scanned.bound
+                for t in range(size):
                     bound = max(bound, task.join_bounds[items[t]])
             self.points.distances_within(scanned.probe, items, size, bound, distances)
-            task.accept(scanned, items, distances, size)
+            for t in range(size):
+                if distances[t] <= bound:
+                    task.accept(scanned, items + t, distances + t, size - t)
+                    break
             items, count = items + size, count - size
         return 0

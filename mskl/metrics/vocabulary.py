@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .base import check_below, saved_array, saved_starts
+from .characters import number_characters
 from .packing import Unpacked, unpack
 
 Runs = tuple[NDArray[np.int64], NDArray[np.uint32]]  # item i is symbols[starts[i] : starts[i + 1]]
@@ -43,8 +44,7 @@ class Vocabulary:
         starts = np.zeros(len(items) + 1, np.int64)
         np.cumsum(np.fromiter(map(len, items), np.int64, len(items)), out=starts[1:])
         if set(map(type, items)) == {str}:
-            text = "".join(items)  # type: ignore[arg-type]
-            return starts, self._number_characters(text, learn)
+            return starts, self._number_characters(items, learn)
         try:
             return starts, self.number(itertools.chain.from_iterable(items), learn)
         except TypeError:
@@ -59,12 +59,9 @@ class Vocabulary:
         symbols = check_below(saved_array(arrays, "symbols", np.uint32), len(self.symbols), "symbols")
         return saved_starts(arrays, "starts", len(symbols)), symbols
 
-    def _number_characters(self, text: str, learn: bool) -> NDArray[np.uint32]:
-        code_points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
-        if len(text) < 1000:
-            return self.number(text, learn)
-        table = np.zeros(code_points.max() + 1, np.uint32)
-        table[code_points] = 1
-        used = np.flatnonzero(table)
-        table[used] = self.number(map(chr, used), learn)
-        return table[code_points]
+    def _number_characters(self, texts: Iterable[Any], learn: bool) -> NDArray[np.uint32]:
+        known = self.symbols
+        if learn:
+            return number_characters(texts, lambda character: known.setdefault(character, len(known)))
+        unknown = itertools.count(len(known))
+        return number_characters(texts, lambda character: known[character] if character in known else next(unknown))

@@ -97,7 +97,7 @@ def build(
     kind = PrintedRadius if printed_radius else _BUILDERS[algorithm]
     threads = thread_count(n_jobs)
     fitted = resolve(metric, metric_params)
-    points = fitted.fit(data)
+    points = fitted.fit(data).for_pairs()
     rows = check_order(order, len(points), seed)
     points = points.take(rows)
     lists = allocate_lists(points, alpha, algorithm, shuffled=order is None)

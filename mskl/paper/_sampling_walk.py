@@ -60,7 +60,7 @@ def sampling_walk(
     max_rounds = UNLIMITED if max_rounds is None else check_integer(max_rounds, "max_rounds", 1)
     threads = thread_count(n_jobs)
     fitted = resolve(metric, metric_params)
-    points = fitted.fit(data)
+    points = fitted.fit(data).for_pairs()
     check_columns(queries, column_names(data))
     targets = fitted.encode(queries)
     if len(targets) and not len(points):

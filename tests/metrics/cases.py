@@ -5,15 +5,16 @@ Each has duplicates, and its queries include rows of the data.
 
 import ctypes
 import functools
+import itertools
 import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
 import numpy as np
-from rapidfuzz.distance import Hamming, Levenshtein
+from rapidfuzz.distance import DamerauLevenshtein, Hamming, Indel, Levenshtein
 from scipy import LowLevelCallable, sparse
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, jensenshannon
 from scipy.stats import wasserstein_distance
 from sklearn.metrics.pairwise import haversine_distances
 
@@ -100,6 +101,47 @@ def periodic(rng, p):
     return like(distance, "periodic", gaussian(rng, 3) * 2, boxsize=box, p=p)
 
 
+def triclinic(rng, box):
+    edges = np.array([edge for edge in box if any(edge)])
+    moves = np.array(list(itertools.product(range(-6, 7), repeat=len(edges)))) @ edges
+
+    def distance(a, b):
+        near = a - b - np.rint((a - b) @ np.linalg.pinv(edges)) @ edges
+        return np.linalg.norm(near + moves, axis=1).min()
+
+    return like(distance, "periodic", gaussian(rng, len(box)) * 3, boxsize=box)
+
+
+def sparse_numbers(rng, metric, exact=False, scipy_name=None, **params):
+    """Some rows are near copies, whose distances the shared columns' sum cannot give."""
+    rows = (rng.random((N + M, 90)) < 0.05) * (grid(rng, 90, 9) - 4.0 if exact else gaussian(rng, 90))
+    rows[np.arange(N + M), rng.integers(90, size=N + M)] = 30
+    rows[N:] = rows[20 : 20 + M] + np.eye(90)[:M]
+    case = like_scipy(metric, rows, exact, scipy_name, **params)
+    case.data, case.queries = sparse.csr_matrix(case.data), sparse.coo_array(case.queries)
+    return case
+
+
+def sparse_angles(rng):
+    case = sparse_numbers(rng, "cosine")
+    units = [
+        rows / np.linalg.norm(rows, axis=1, keepdims=True) for rows in (case.queries.toarray(), case.data.toarray())
+    ]
+    expected = table(lambda a, b: 2 * math.atan2(np.linalg.norm(a - b), np.linalg.norm(a + b)), *units)
+    return Case("angular", case.data, case.queries, expected)
+
+
+def booleans(rng, metric):
+    data, queries = split((rng.random((N + M, 70)) < 0.15) | np.eye(70, dtype=bool)[rng.integers(70, size=N + M)])
+    return Case(metric, data, queries, cdist(queries, data, metric), exact=True)
+
+
+def packed_fingerprints(rng):
+    case = booleans(rng, "jaccard")
+    data, queries = np.packbits(case.data, axis=1), np.packbits(case.queries, axis=1)
+    return Case("jaccard", data, queries, case.expected, {"packed": True}, True)
+
+
 def default_spread(rng, metric):
     data, queries = split(gaussian(rng, 3) @ definite(rng, 3) + 1e6)
     given = {"V": data.var(axis=0, ddof=1)} if metric == "seuclidean" else {"VI": np.linalg.inv(np.cov(data.T))}
@@ -171,6 +213,24 @@ MAKERS = {
     "periodic": lambda rng: periodic(rng, 2),
     "periodic-maximum": lambda rng: periodic(rng, math.inf),
     "canberra": lambda rng: like_scipy("canberra", gaussian(rng, 3) * (grid(rng, 3) > 0), w=[1, 0.5, 3]),
+    "triclinic": lambda rng: triclinic(rng, [[2, 0, 0], [1.7, 1.1, 0], [-2.6, 0.9, 0.8]]),
+    "triclinic-slab": lambda rng: triclinic(rng, [[1, 0.2, 0, 0], [0, 0, 0, 0], [2.4, 1, 0.3, 0], [0, 0, 0, 0]]),
+    "sqeuclidean": lambda rng: like_scipy("sqeuclidean", grid(rng, 3, 9), True),
+    "sqeuclidean-wide": lambda rng: like_scipy("sqeuclidean", gaussian(rng, 37)),
+    "braycurtis": lambda rng: like_scipy("braycurtis", grid(rng, 7, 9), True),
+    "braycurtis-shares": lambda rng: like_scipy("braycurtis", rng.random((N + M, 3))),
+    "jensenshannon": lambda rng: like_scipy("jensenshannon", rng.random((N + M, 9)) * (grid(rng, 9) > 0)),
+    "jensenshannon-bits": lambda rng: like(
+        functools.partial(jensenshannon, base=2), "jensenshannon", rng.random((N + M, 3)) + 0.5, base=2
+    ),
+    "correlation": lambda rng: like_scipy("correlation", gaussian(rng, 5) + 100),
+    "euclidean-sparse": lambda rng: sparse_numbers(rng, "euclidean", True),
+    "sqeuclidean-sparse": lambda rng: sparse_numbers(rng, "sqeuclidean", True),
+    "manhattan-sparse": lambda rng: sparse_numbers(rng, "manhattan", False, "cityblock"),
+    "chebyshev-sparse": lambda rng: sparse_numbers(rng, "chebyshev", True),
+    "minkowski-sparse": lambda rng: sparse_numbers(rng, "minkowski", p=3),
+    "cosine-sparse": lambda rng: sparse_numbers(rng, "cosine"),
+    "angular-sparse": sparse_angles,
     "cosine": lambda rng: like_scipy("cosine", gaussian(rng, 3)),
     "cosine-wide": lambda rng: like_scipy("cosine", gaussian(rng, 40)),
     "angular": lambda rng: like(angle, "angular", gaussian(rng, 3)),
@@ -194,6 +254,23 @@ MAKERS = {
     "jaccard-sets": lambda rng: like(jaccard, "jaccard", sets(rng), True),
     "jaccard-booleans": lambda rng: like_scipy("jaccard", rng.random((N + M, 70)) < 0.05, True),
     "jaccard-sparse": sparse_rows,
+    "jaccard-packed": packed_fingerprints,
+    **{
+        metric: functools.partial(booleans, metric=metric)
+        for metric in ("dice", "sokalsneath", "rogerstanimoto", "russellrao", "yule")
+    },
+    "dice-sets": lambda rng: like(lambda a, b: len(a ^ b) / max(len(a) + len(b), 1), "dice", sets(rng), True),
+    "sokalsneath-sets": lambda rng: like(
+        lambda a, b: 2 * len(a ^ b) / max(len(a | b) + len(a ^ b), 1), "sokalsneath", sets(rng), True
+    ),
+    "indel": lambda rng: like(Indel.distance, "indel", words(rng, "abc", 9), True),
+    "indel-long": lambda rng: like(Indel.distance, "indel", words(rng, "aé字😀", 200), True),
+    "damerau_levenshtein": lambda rng: like(
+        DamerauLevenshtein.distance, "damerau_levenshtein", words(rng, "abc", 9), True
+    ),
+    "damerau_levenshtein-long": lambda rng: like(
+        DamerauLevenshtein.distance, "damerau_levenshtein", words(rng, "aé字", 90), True
+    ),
     "levenshtein": lambda rng: like(Levenshtein.distance, "levenshtein", words(rng, "abc", 9), True),
     "levenshtein-long": lambda rng: like(Levenshtein.distance, "levenshtein", words(rng, "aé字😀\ud800", 200), True),
     "levenshtein-tokens": lambda rng: like(

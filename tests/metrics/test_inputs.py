@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
+import mskl
 from mskl.metrics import ALIASES, resolve
 
 ROWS = np.random.default_rng(0).normal(size=(20, 3))
@@ -22,7 +23,7 @@ PACKED = {"packed": True}
 
 def distances(metric, data, queries, **params):
     fitted = resolve(metric, params)
-    points, source = fitted.fit(data), fitted.encode(queries)
+    points, source = fitted.fit(data).for_pairs(), fitted.encode(queries)
     return points.to_reported([points.inner_distances(source, item) for item in range(len(source))])
 
 
@@ -32,9 +33,9 @@ def weighted(*edges, kind=nx.Graph):
     return graph
 
 
-@pytest.mark.parametrize("alias", sorted(set(ALIASES) - {"l1", "l2", "p", "infinity"}))
+@pytest.mark.parametrize("alias", sorted(set(ALIASES) - {"l1", "l2", "p", "infinity", "tanimoto", "sokalmichener"}))
 def test_aliases_mean_what_they_do_in_scipy(alias):
-    rows = ROWS > 0 if ALIASES[alias] in ("hamming", "jaccard") else ROWS
+    rows = ROWS > 0 if ALIASES[alias] in ("hamming", "jaccard") else np.abs(ROWS)
     params = {"seuclidean": {"V": [1, 2, 3]}, "mahalanobis": {"VI": np.eye(3) + 1}}.get(ALIASES[alias], {})
     expected = cdist(rows, rows, alias, **params)
     np.testing.assert_allclose(distances(alias.upper(), rows, rows, **params), expected, atol=1e-14)
@@ -68,6 +69,7 @@ def test_hamming_does_not_round_a_long_integer_into_a_match():
     assert distances("hamming", [[2**53, 1]], [[2**53 + 1, 1], [2**53, 1]]).tolist() == [[0.5], [0]]
 
 
+@pytest.mark.filterwarnings("ignore:the data look like hashes")
 def test_hamming_tells_signed_from_unsigned_integers_with_the_same_bits():
     unsigned, signed = np.array([[2**64 - 1, 2**60]], np.uint64), np.array([[-1, 2**60]])
     for rows, other in itertools.permutations([unsigned, signed]):
@@ -76,6 +78,71 @@ def test_hamming_tells_signed_from_unsigned_integers_with_the_same_bits():
         assert distances("hamming", [[1, 2**60]], rows).tolist() == [[0.5]]
         with pytest.raises(ValueError, match=f"has {other[0, 0]} in column 0, but the data are (un)?signed integers"):
             distances("hamming", rows, other)
+
+
+@pytest.mark.parametrize(
+    "hashes",
+    [
+        np.array([0, 7, 255], np.uint64),
+        [0, 7, 2**63 - 1],
+        ["ffd7918181c9ffff", "00183c7e7e3c1800"],
+        np.packbits(np.random.default_rng(0).random((50, 64)) < 0.5, axis=1),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_hashes_without_packed_are_warned_of(hashes):
+    with pytest.warns(UserWarning, match="'packed': True"):
+        warned = distances("hamming", hashes, hashes)
+    np.testing.assert_array_equal(warned, distances("hamming", hashes, hashes, packed=False))
+    for ordinary in (["ACCAACCA", "CACACACA"], ["12345678", "87654321"], np.eye(9, dtype=np.uint8), [[1, 2], [3, 4]]):
+        assert distances("hamming", ordinary, ordinary)[0, 1] > 0
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e-150, 1, 1e150, 1e290])
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "cosine"])
+def test_sparse_rows_are_as_accurate_as_dense_ones(metric, scale):
+    rows = np.zeros((20, 100))
+    rows[:, :3], rows[:10, 50], rows[15:, 7] = ROWS, 1e6, 1e-3
+    found = distances(metric, sparse.csr_array(rows * scale), rows * scale)
+    np.testing.assert_allclose(
+        found, distances(metric, rows * scale, rows * scale), rtol=1e-12 if metric != "cosine" else 1e-8
+    )
+
+
+def test_sparse_rows_take_memory_by_their_nonzeros():
+    rows = sparse.csr_array(([3.0, 4.0, 4.0], [5, 2**31, 2**31], [0, 2, 3, 3]), shape=(3, 2**32 - 1))
+    index = mskl.MetricSkipList(rows)
+    assert index.query(rows, 3)[0].tolist() == [[0, 3, 5], [0, 3, 4], [0, 4, 5]] and index.nbytes < 1000
+
+
+@pytest.mark.parametrize(("metric", "share"), [("dice", 1), ("sokalsneath", 2), ("braycurtis", 1)])
+def test_a_ratio_of_counts_is_exact_and_in_the_ball_of_that_radius(metric, share):
+    rows = np.tri(400, dtype=bool)
+    fitted = resolve(metric)
+    points = fitted.fit(rows)
+    for item in range(0, 400, 7):
+        inner, both = points.inner_distances(points, item), np.minimum(np.arange(400), item) + 1
+        apart = share * np.abs(np.arange(400) - item)
+        expected = apart / (apart + both * (3 - share))
+        np.testing.assert_array_equal(points.to_reported(inner), expected)
+        assert (inner <= points.to_inner(expected)).all()
+        assert (inner > points.to_inner(np.nextafter(expected, 0)))[expected > 0].all()
+
+
+def test_jensen_shannon_does_not_cancel_between_near_copies():
+    found = distances("jensenshannon", [[0.5 + 2**-40, 0.5 - 2**-40]], [[0.5, 0.5]])
+    assert found == pytest.approx(2**-40 / math.sqrt(2), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_edges_of_the_same_lattice_give_the_nearest_image(seed):
+    rng = np.random.default_rng(seed)
+    box = (np.eye(3) + rng.uniform(-0.45, 0.45, (3, 3))) * 3.0 ** rng.random((3, 1))
+    skewed = (np.eye(3) + np.tril(rng.integers(-9, 10, (3, 3)), -1)) @ box
+    rows, moves = rng.random((25, 3)) @ box, np.array(list(itertools.product(range(-4, 5), repeat=3))) @ box
+    expected = np.linalg.norm((rows[:, None] - rows)[:, :, None] + moves, axis=3).min(axis=2)
+    found = distances("periodic", rows, rows + 5 * moves[:25], boxsize=skewed)
+    np.testing.assert_allclose(found, expected, atol=1e-10)
 
 
 def test_a_box_is_ckdtrees():
@@ -155,6 +222,31 @@ def test_levenshtein_around_the_ends_of_words():
             [{1}, [[1]], sparse.csr_array([[0, 1]])],
             [0.5, 1],
         ),
+        ("hamming", PACKED, [["70153c419", "70153c418"], ["070153C419", "07 01 53 c4 18"]], ["70153c419"], [0, 1]),
+        (
+            "tanimoto",
+            {},
+            [[(1, 2), (1, 2, 3)], [np.array([1, 2]), np.array([1, 2, 3])], pd.Series([np.arange(1, 3), [3, 2, 1]])],
+            [[(1, 2)], [np.array([2, 1])], {1, 2}],
+            [0, 1 / 3],
+        ),
+        ("jaccard", PACKED, [np.packbits([[1, 1, 0], [1, 1, 1]], axis=1), ["c0", "e0"]], ["c0", 192], [0, 1 / 3]),
+        ("sokalmichener", {}, [[[1, 1, 0], [1, 0, 0]], sparse.csr_array([[1, 1, 0], [1, 0, 0]])], [{0, 1}], [0, 0.5]),
+        (
+            "manhattan",
+            {},
+            [np.eye(2, 20), sparse.eye(2, 20), sparse.eye(2, 20, dtype=bool).tolil(), sparse.eye(2, 20, dtype="f4")],
+            [3 * np.eye(20)[0], sparse.coo_array(([1, 2, 0], ([0, 0, 0], [0, 0, 5])), shape=(1, 20))],
+            [2, 4],
+        ),
+        ("manhattan", {"w": [2] * 20}, [sparse.eye(2, 20)], [sparse.eye(1, 20)], [0, 4]),
+        (
+            "graph",
+            {},
+            [weighted((0, 1, 2), (1, 2, math.inf)), sparse.csr_array([[0, 2, math.inf], [2, 0, 0], [0, 0, 0]])],
+            [0],
+            [0, 2, math.inf],
+        ),
         ("jaccard", {}, [[["a", "b", "a"], []]], [{"a", "new"}, [("a", "new")]], [2 / 3, 1]),
         (
             "graph",
@@ -199,7 +291,7 @@ def test_a_path_is_the_exact_sum_of_its_weights_rounded_once(limit):
 )
 def test_labels_are_short_or_given_up(graph, limit, most):
     matrix = nx.to_scipy_sparse_array(graph)
-    points = resolve("graph", {"label_limit": limit}).fit(matrix)
+    points = resolve("graph", {"label_limit": limit}).fit(matrix).for_pairs()
     entries = len(points.arrays().get("hubs", []))
     assert bool(most) * len(graph) <= entries <= most * len(graph)
     np.testing.assert_array_equal(points.inner_distances(points, 77), dijkstra(matrix, indices=77))
@@ -209,8 +301,24 @@ def test_labels_are_short_or_given_up(graph, limit, most):
     ("metric", "params", "data", "queries", "message"),
     [
         ("levenstein", {}, [], [], "did you mean 'levenshtein'"),
-        ("sqeuclidean", {}, [], [], "use 'euclidean'"),
-        ("jaccard", {"p": 1}, [], [], "no parameter 'p': it takes none"),
+        ("sqeuclidean", {}, [[1, 0], [0, 1e200]], [], "row 1 .* overflow"),
+        ("sqeuclidean", {}, sparse.eye(20), sparse.eye(20) * 1e200, "queries row 0 .* overflow"),
+        ("correlation", {}, [[1, 2], [0.1, 0.1]], [], "row 1 is constant"),
+        ("braycurtis", {}, [[1, 2], [3, -1]], [], "row 1 has -1.0 in column 1"),
+        ("jensenshannon", {}, [[1, 2]], [[0, 0]], "queries row 0 is all zeros"),
+        ("jensenshannon", {"base": 1}, [], [], "above 1"),
+        ("yule", {}, [{1}, {2}], [], "rows of booleans and not sets"),
+        ("periodic", {"boxsize": [[1, 1], [2, 2]]}, [[1, 0]], [], "not flat"),
+        ("periodic", {"boxsize": np.eye(2), "p": 1}, [[1, 0]], [], "needs p = 2"),
+        ("periodic", {"boxsize": np.eye(3)}, [[1, 0]], [], r"shape \(2, 2\)"),
+        ("periodic", {"boxsize": np.eye(4)}, np.eye(4), [], "1 to 3 rows"),
+        ("periodic", {"boxsize": np.eye(2)}, [[1, 0]], [[0, 1e30]], "queries row 0 is too far"),
+        ("cosine", {}, sparse.eye(20, k=1), [], "data row 19 is a zero vector"),
+        ("euclidean", {}, sparse.eye(20) * math.inf, [], "row 0 has inf in column 0"),
+        ("euclidean", {}, sparse.eye(20, dtype=np.int64) * (2**60 + 1), [], "exact in float64"),
+        ("euclidean", {}, sparse.eye(20) * 1j, [], "real numbers"),
+        ("manhattan", {}, sparse.eye(20), sparse.eye(21), "20 columns, not 21"),
+        ("jaccard", {"p": 1}, [], [], "no parameter 'p': it takes packed"),
         ("cosine", {}, [[1, 0], [0, 0]], [], "data row 1 is a zero vector"),
         ("angular", {}, [[1, 0]], [[1, 1], [0, 0]], "queries row 1 is a zero vector"),
         ("euclidean", {"w": [1, -1]}, [[1, 0]], [], "column 1"),
@@ -241,7 +349,7 @@ def test_labels_are_short_or_given_up(graph, limit, most):
         ("hamming", PACKED, ["ff"], ["ffff"], "16 bits a row, but the data have 8"),
         ("hamming", PACKED, [0.5], [], "row 0"),
         ("jaccard", {}, [[1, 5], [2, 7]], [], "members or columns"),
-        ("jaccard", {}, [[1, 5], [2]], [], "make each a set"),
+        ("jaccard", {}, [[1, 0, 1], [1, 0]], [], "make each a set"),
         ("jaccard", {}, [{1}, "abc"], [], "row 1 is 'abc'"),
         ("jaccard", {}, sparse.csr_array([[1, 0], [0, math.nan]]), [], "row 1 has nan in column 1"),
         ("jaccard", {}, [{1}], [0, 1], "queries row 0 is 0"),

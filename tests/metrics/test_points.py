@@ -17,7 +17,7 @@ every_case = pytest.mark.parametrize("name", MAKERS)
 
 def fitted(case):
     metric = resolve(case.metric, case.params)
-    return metric, metric.fit(case.data)
+    return metric, metric.fit(case.data).for_pairs()
 
 
 def inner_table(points, source):
@@ -55,7 +55,8 @@ def test_inner_distances_are_a_finite_metric_with_the_same_bits_however_computed
     case = make(name)
     _, points = fitted(case)
     table = inner_table(points, points)
-    assert np.isfinite(table).all() and not np.signbit(table).any() and not table.diagonal().any()
+    assert np.isfinite(table).all() and not np.signbit(table).any()
+    assert name == "russellrao" or not table.diagonal().any()
     np.testing.assert_array_equal(table, table.T)
     check_metric(case.data, case.metric, metric_params=case.params)
 
@@ -71,7 +72,18 @@ def test_inner_distances_are_a_finite_metric_with_the_same_bits_however_computed
     finally:
         cpu.use_instruction_set(best)
     np.testing.assert_array_equal(table[points.first_copies()], table)
-    assert name == "precomputed" or (points.first_copies()[-5:] < 5).all()
+    assert name in ("precomputed", "russellrao") or (points.first_copies()[-5:] < 5).all()
+
+
+@every_case
+def test_a_bound_changes_no_distance_within_it(name):
+    case = make(name)
+    metric = resolve(case.metric, case.params)
+    points, queries = metric.fit(case.data), metric.encode(case.queries)
+    for item, exact in enumerate(inner_table(points, queries)):
+        for bound in (0, *np.sort(exact)[[3, 30, -1]]):
+            found = points.inner_distances(queries, item, bound=bound)
+            np.testing.assert_array_equal(np.where(found > bound, -1, found), np.where(exact > bound, -1, exact))
 
 
 @every_case

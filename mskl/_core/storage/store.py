@@ -53,6 +53,8 @@ def build_store(
     rows = _rank_rows(points, order, seed)
     require_memory(points.nbytes, "a copy of the data", "use float32, or split the data with mskl.dask")
     points = points.take(rows.order)
+    if algorithm == "skip_list" or (algorithm == "auto" and (alpha is not None or order is not None)):
+        points = points.for_pairs()
     plan = make_plan(points, algorithm, alpha, order is not None)
     if plan.algorithm == "scan":
         counts = Counts(distance_calls=plan.distance_calls, hops=0, entries=0)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ..base import Metric, as_list, check_amount, check_below, saved_array, saved_starts
 from ..points import Points
 from ..vocabulary import Vocabulary
-from .hub_labels import hub_labels
 from .nodes import UNREACHABLE, LabeledNodes, SearchedNodes
 
 MOST_NODES = 2**28  # the labeler's sample is indexed with 32 bits
@@ -21,11 +20,13 @@ class Graph(Metric):
     """The data is a graph, whose nodes are then the rows, or a sequence of nodes of `graph`. Queries are any nodes.
 
     A graph is a networkx graph or a sparse adjacency matrix. Nodes with no path between them are infinitely far apart.
+    An edge of infinite weight is no edge.
     """
 
     name = "graph"
     takes, in_files, is_on_graph = "items", "strings", True
     network: Network
+    are_numbers = False  # whether each node is known to be its own symbol
 
     def __init__(
         self,
@@ -54,19 +55,18 @@ class Graph(Metric):
             raise ValueError(f"an adjacency matrix must be square, not of shape {graph.shape}")
         if (count := graph.shape[0] if sparse else len(graph)) > MOST_NODES:
             raise ValueError(f"a graph may have at most {MOST_NODES:,} nodes, not {count:,}")
-        nodes = self.vocabulary.number(range(count) if sparse else graph, learn=True)
+        self.vocabulary.symbols = dict(zip(range(count) if sparse else graph, range(count), strict=True))
+        self.are_numbers, nodes = sparse, np.arange(count, dtype=np.uint32)
         if graph is not data:
             nodes = self._number(data, "data")
         self.network = self._adjacency(*(self._sparse_edges(graph) if sparse else self._networkx_edges(graph)))
-        if self.label_limit:
-            self.network |= hub_labels(self.network, self.label_limit) or {}
         return self._points(nodes)
 
     def encode(self, queries: Any) -> Points:
         return self._points(self._number([queries] if self._symbol(queries) is not None else queries, "queries"))
 
     def params(self) -> dict[str, Any]:
-        return {"_vocabulary": self.vocabulary.tokens("the node")}
+        return {"label_limit": self.label_limit, "_vocabulary": self.vocabulary.tokens("the node")}
 
     def restore(self, arrays: Network) -> Points:
         count = len(self.vocabulary.symbols)
@@ -80,7 +80,9 @@ class Graph(Metric):
         return self._points(check_below(saved_array(arrays, "matrix", np.uint32, (None, 1)), count, "matrix"))
 
     def _points(self, nodes: NDArray[np.uint32]) -> Points:
-        return (LabeledNodes if "hubs" in self.network else SearchedNodes)(nodes.reshape(-1, 1), self.network)
+        if "hubs" in self.network:
+            return LabeledNodes(nodes.reshape(-1, 1), self.network)
+        return SearchedNodes(nodes.reshape(-1, 1), self.network, self.label_limit)
 
     def _symbol(self, node: Any) -> int | None:
         try:
@@ -95,10 +97,16 @@ class Graph(Metric):
             raise TypeError(f"{what} must be nodes, which for an adjacency matrix are row numbers")
         if hasattr(items, "__array__"):
             array = np.asarray(items)
+            as_symbols = self.are_numbers and array.dtype.kind in "iu" and array.ndim == 1 and array.size
+            if as_symbols and 0 <= array.min() <= array.max() < len(self.vocabulary.symbols):
+                return array.astype(np.uint32)
             items = array.ravel().tolist() if array.ndim < 2 or array.shape[1] == 1 else map(tuple, array.tolist())
         # A view of a networkx graph's nodes is a mapping and a set, but it has an order.
         nodes = list(items) if type(items).__name__ == "NodeView" else as_list(items, what)
-        symbols = [self._symbol(node) for node in nodes]
+        try:
+            symbols = list(map(self.vocabulary.symbols.get, nodes))
+        except TypeError:
+            symbols = list(map(self._symbol, nodes))
         if None in symbols:
             row = symbols.index(None)
             raise ValueError(f"{what} row {row} is {nodes[row]!r:.40}, which is no node of the graph")
@@ -107,10 +115,11 @@ class Graph(Metric):
     def _sparse_edges(self, graph: Any) -> EdgeList:
         if graph.dtype.kind not in "biuf":
             raise TypeError(f"an adjacency matrix must hold real numbers, not {graph.dtype}")
-        cells = graph.tocoo(copy=True)
+        cells = graph.tocsr(copy=True)
+        cells.check_format()
         cells.sum_duplicates()
-        weights = np.ones(cells.nnz) if self.weight is None else cells.data.astype(np.float64)
-        return cells.row.astype(np.int64), cells.col.astype(np.int64), weights
+        weights = np.ones(cells.nnz) if self.weight is None else cells.data.astype(np.float64, copy=False)
+        return np.arange(cells.shape[0]).repeat(np.diff(cells.indptr)), cells.indices.astype(np.int64), weights
 
     def _networkx_edges(self, graph: Any) -> EdgeList:
         edges = list(graph.edges(data=True))
@@ -130,24 +139,36 @@ class Graph(Metric):
         self, sources: NDArray[np.int64], targets: NDArray[np.int64], weights: NDArray[np.float64]
     ) -> Network:
         """The edges by source, the lightest of parallel ones alone, after checking that they make a metric."""
-        names = list(self.vocabulary.symbols)
-        for at in np.flatnonzero(~((weights >= 0) & (weights < UNREACHABLE / 2 / max(len(names), 1))))[:1]:
+        from scipy.sparse import csr_matrix  # slow to import, and few metrics need it
+
+        count = len(self.vocabulary.symbols)
+        if not (present := weights != np.inf).all():
+            sources, targets, weights = sources[present], targets[present], weights[present]
+        for at in np.flatnonzero(~((weights >= 0) & (weights < UNREACHABLE / 2 / max(count, 1))))[:1]:
             raise ValueError(
-                f"the edge {(names[sources[at]], names[targets[at]])!r:.80} has the weight {weights[at]}: "
+                f"{self._edge(sources[at], targets[at])} has the weight {weights[at]}: "
                 "weights must be 0 or more, and small enough to add up"
             )
-        order = np.lexsort((weights, sources << 32 | targets))
-        order = order[np.diff((sources << 32 | targets)[order], prepend=-1) != 0]
-        sources, targets, weights = sources[order], targets[order], weights[order] + 0.0
-        keys, reverses = sources << 32 | targets, targets << 32 | sources
-        back = np.minimum(np.searchsorted(keys, reverses), len(keys) - 1)
-        for at in np.flatnonzero((keys[back] != reverses) | (weights[back] != weights))[:1]:
+        keys = sources << 32 | targets
+        if not (keys[1:] > keys[:-1]).all():
+            order = np.argsort(keys)
+            firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+            weights = np.minimum.reduceat(weights[order], firsts)
+            sources, targets, keys = sources[order[firsts]], targets[order[firsts]], keys[order[firsts]]
+        starts = np.bincount(sources + 1, minlength=count + 1).cumsum().astype(np.int64)
+        back = csr_matrix((weights, targets, starts), shape=(count, count)).tocsc()
+        if not all(map(np.array_equal, (starts, targets, weights), (back.indptr, back.indices, back.data))):
+            places = np.minimum(np.searchsorted(keys, targets << 32 | sources), len(keys) - 1)
+            at = np.argmax((keys[places] != targets << 32 | sources) | (weights[places] != weights))
             raise ValueError(
-                f"the edge {(names[sources[at]], names[targets[at]])!r:.80} has no edge back of the same weight, and a "
+                f"{self._edge(sources[at], targets[at])} has no edge back of the same weight, and a "
                 "metric is symmetric: pass graph.to_undirected(), or matrix.maximum(matrix.T)"
             )
-        starts = np.searchsorted(sources, np.arange(len(names) + 1)).astype(np.int64)
-        return {"edge_starts": starts, "targets": targets.astype(np.uint32), "weights": weights}
+        return {"edge_starts": starts, "targets": targets.astype(np.uint32), "weights": weights + 0.0}
+
+    def _edge(self, source: int, target: int) -> str:
+        names = list(self.vocabulary.symbols)
+        return f"the edge {(names[source], names[target])!r:.80}"
 
 
 def _saved_lists(arrays: Network, count: int, starts: str, nodes: str, lengths: str) -> Network:

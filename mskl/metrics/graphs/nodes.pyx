@@ -1,7 +1,5 @@
 """Nodes of a graph at the length of the shortest path between them: from hub labels, or else by Dijkstra's search."""
 
-import numpy as np
-
 cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY
@@ -9,11 +7,11 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
 from ..._runtime.heap cimport zeroed
-from ..._runtime.progress cimport ProgressMonitor
-from .dijkstra cimport SETTLED, Edges, Length, Search, add, cells_of, edges_of, expand, open_search, settle, start
+from .dijkstra cimport SETTLED, Length, Search, add, cells_of, edges_of, expand, open_search, settle, start
 from ..points cimport Points
 from ..matrix_points cimport MatrixPoints
-from ..scan_filter cimport ScanTask, ScanQuery, ScanFilter
+
+from .hub_labels import hub_labels
 
 cdef extern from * nogil:
     void __builtin_prefetch(const void*)
@@ -26,15 +24,8 @@ cdef double FAR = 1e300
 UNREACHABLE = FAR
 
 
-cdef inline uint32_t node_at(Points points, Py_ssize_t item) noexcept nogil:
-    assert 0 <= item < points.size
-    return (<const uint32_t*>points.base)[item]
-
-
 cdef class Nodes(MatrixPoints):
     """One node's number a row. `network` holds the graph's arrays, which all its points share."""
-
-    cdef Edges edges
 
     def __init__(self, matrix, dict network):
         self.hold(matrix, (network,))
@@ -47,6 +38,11 @@ cdef class Nodes(MatrixPoints):
 
     cdef Search* search_of(self, void* probe) except NULL nogil:
         return <Search*>probe
+
+    def scan_filter(self):
+        from .dijkstra_filters import DijkstraFilter  # it needs this module's class
+
+        return DijkstraFilter(self)
 
     def arrays(self):
         return {"matrix": self.matrix, **self.settings[0]}
@@ -107,7 +103,7 @@ cdef class LabeledNodes(Nodes):
         return (<Spread*>probe).search
 
     def scan_filter(self):
-        outward = DijkstraFilter(self)
+        outward = Nodes.scan_filter(self)
         return outward if outward.cost < self.cost else None
 
     cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
@@ -167,10 +163,14 @@ cdef class LabeledNodes(Nodes):
 
 @cython.final
 cdef class SearchedNodes(Nodes):
-    """A probe is a search from the query that goes on only until it has settled the nodes asked for."""
+    """A probe is a search from the query that goes on only until it has settled the nodes asked for.
 
-    def __init__(self, matrix, dict network):
+    `for_pairs` labels the graph, unless that takes more than `label_limit` entries a node.
+    """
+
+    def __init__(self, matrix, dict network, label_limit=0):
         super().__init__(matrix, network)
+        self.settings, self.stops_early = (network, label_limit), True
         # One far node costs a whole search, after which the others are free. A walk asks for about a hundred.
         self.cost = 10 + (150 * self.edges.nodes + 10 * len(network["targets"])) / 100
 
@@ -182,57 +182,28 @@ cdef class SearchedNodes(Nodes):
         return 0
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
+        return self.distances_within(probe, items, count, INFINITY, out)
+
+    cdef int distances_within(
+        self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
+    ) except -1 nogil:
         cdef Search* search = <Search*>probe
         cdef Py_ssize_t t
         cdef int64_t node
         cdef uint32_t target
         for t in range(count):
             target = node_at(self, items[t])
-            while search.reach[target].state != SETTLED and (node := settle(search)) >= 0:
-                expand(search, node)
+            while search.reach[target].state != SETTLED and search.queued and search.heap[0].length.high <= bound:
+                if (node := settle(search)) >= 0:
+                    expand(search, node)
             out[t] = search.reach[target].length.high if search.reach[target].state == SETTLED else FAR
         return 0
 
-    def scan_filter(self):
-        return DijkstraFilter(self)
+    def for_pairs(self):
+        network, limit = self.settings
+        labels = hub_labels(network, limit) if limit else None
+        return SearchedNodes(self.matrix, network) if labels is None else LabeledNodes(self.matrix, network | labels)
 
     @property
     def why_scan(self):
-        return "the graph has no hub labels, so searching outward from each query beats measuring far nodes"
-
-
-@cython.final
-cdef class DijkstraFilter(ScanFilter):
-    """Dijkstra's search meets the items nearest first, and stops when it has passed the bound."""
-
-    cdef const uint32_t[::1] items  # by node
-    cdef const int64_t[::1] firsts  # those at node v are from firsts[v] to firsts[v + 1]
-
-    def __init__(self, Nodes points):
-        super().__init__(points)
-        nodes = points.matrix.ravel()
-        self.items = np.argsort(nodes).astype(np.uint32)
-        self.firsts = np.searchsorted(np.sort(nodes), np.arange(points.edges.nodes + 1)).astype(np.int64)
-        self.nbytes = self.items.nbytes + self.firsts.nbytes
-        settled = min(10.0 / max(points.size, 1), 1) * points.edges.nodes  # to meet ten items
-        self.width, self.cost = 1, 150 * settled / max(points.size, 1)
-
-    cdef int scan(self, const ScanTask* task, Points queries, ProgressMonitor monitor) except -1 nogil:
-        cdef ScanQuery* scanned = task.queries
-        cdef Search* search = (<Nodes>self.points).search_of(scanned.probe)
-        cdef int64_t node
-        cdef uint32_t item
-        cdef double far = FAR
-        start(search, node_at(queries, scanned.item))
-        while scanned.compared < self.points.size and (node := settle(search)) >= 0:
-            expand(search, node)
-            if search.reach[node].length.high > scanned.bound:
-                return 0
-            if self.firsts[node] < self.firsts[node + 1]:
-                scanned.compared += self.firsts[node + 1] - self.firsts[node]
-                self.measure(task, scanned, &self.items[self.firsts[node]], self.firsts[node + 1] - self.firsts[node])
-        for item in range(self.points.size if scanned.bound >= FAR else 0):
-            if search.reach[node_at(self.points, item)].state != SETTLED:
-                scanned.compared += 1
-                task.accept(scanned, &item, &far, 1)
-        return 0
+        return "a search of the graph meets the nearest nodes first, which beats measuring far ones"

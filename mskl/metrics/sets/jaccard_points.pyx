@@ -4,6 +4,7 @@ import numpy as np
 
 cimport cython
 from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
@@ -13,7 +14,8 @@ from ..._runtime.progress cimport ProgressMonitor
 from ..bits cimport bit_distances
 from ..matrix_points cimport MatrixPoints
 from ..points cimport Points
-from ..scan_filter cimport ScanFilter, ScanQuery, ScanTask
+from ..ratios cimport dice_of, sokal_sneath_of
+from ..scan_filter cimport ScanFilter, ScanQuery, ScanTask, items_to_scan, pair_bound, refresh_bound
 from ..sequence_points cimport Copy, Run, Sequences, run_at
 
 
@@ -38,7 +40,7 @@ cdef class SparseSets(Sequences):
 
     def __init__(self, starts, symbols):
         self.cost = 12 + 0.8 * self.hold(starts, symbols)
-        self.relative_error = DBL_EPSILON
+        self.relative_error, self.stops_early = DBL_EPSILON, True
 
     cdef void* open_probe(self) except NULL nogil:
         return zeroed(sizeof(Copy) + self.universe, 1)
@@ -56,6 +58,11 @@ cdef class SparseSets(Sequences):
                 (<uint8_t*>(query + 1))[query.symbols[at]] = member
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
+        return self.distances_within(probe, items, count, INFINITY, out)
+
+    cdef int distances_within(
+        self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
+    ) except -1 nogil:
         cdef const Copy* query = <const Copy*>probe
         cdef const uint8_t* flags = <const uint8_t*>(query + 1)
         cdef Py_ssize_t t, at, both
@@ -63,6 +70,9 @@ cdef class SparseSets(Sequences):
         for t in range(count):
             assert items[t] < self.size
             run = run_at(self, items[t])
+            if min(run.length, query.length) + 1 < (1 - bound) * max(run.length, query.length):
+                out[t] = 1  # too unlike in size
+                continue
             both = 0
             for at in range(run.length):
                 both += flags[run.symbols[at]]
@@ -71,6 +81,38 @@ cdef class SparseSets(Sequences):
 
     def scan_filter(self):
         return PostingFilter(self)
+
+
+cdef class DiceBitSets(BitSets):
+    def __cinit__(self):
+        self.reports_inner = False
+
+    cdef double report(self, double inner) noexcept nogil:
+        return dice_of(inner)
+
+
+cdef class DiceSparseSets(SparseSets):
+    def __cinit__(self):
+        self.reports_inner = False
+
+    cdef double report(self, double inner) noexcept nogil:
+        return dice_of(inner)
+
+
+cdef class SokalSneathBitSets(BitSets):
+    def __cinit__(self):
+        self.reports_inner = False
+
+    cdef double report(self, double inner) noexcept nogil:
+        return sokal_sneath_of(inner)
+
+
+cdef class SokalSneathSparseSets(SparseSets):
+    def __cinit__(self):
+        self.reports_inner = False
+
+    cdef double report(self, double inner) noexcept nogil:
+        return sokal_sneath_of(inner)
 
 
 cdef inline double jaccard(Py_ssize_t both, Py_ssize_t either) noexcept nogil:
@@ -108,24 +150,32 @@ cdef class PostingFilter(ScanFilter):
         cdef uint32_t* shared = <uint32_t*>task.scratch  # the size of each set's intersection with the query
         cdef uint32_t* met = shared + self.sets.size
         cdef uint32_t item
-        cdef Py_ssize_t t, at, count = 0
-        cdef double distance
-        memset(shared, 0, self.sets.size * sizeof(uint32_t))
+        cdef Py_ssize_t t, at, count = 0, size = items_to_scan(task, scanned, self.sets)
+        cdef double distance, bound
+        memset(shared, 0, size * sizeof(uint32_t))
         for t in range(query.length):
             if query.symbols[t] < self.sets.universe:
                 for at in range(self.firsts[query.symbols[t]], self.firsts[query.symbols[t] + 1]):
                     item = met[count] = self.holders[at]
+                    if item >= size:
+                        break
                     count += shared[item] == 0
                     shared[item] += 1
         for t in range(count):
             item = met[t]
-            if query.length - shared[item] <= scanned.bound * query.length + 1:  # as if the set had no other members
+            bound = pair_bound(task, scanned, item)
+            if query.length - shared[item] <= bound * query.length + 1:  # as if the set had no other members
                 distance = jaccard(shared[item], run_at(self.sets, item).length + query.length - shared[item])
-                if distance <= scanned.bound:
+                if distance <= bound:
                     task.accept(scanned, &item, &distance, 1)
-        scanned.compared += self.sets.size if scanned.bound >= 1 else count
+        if scanned.bound >= 1:
+            refresh_bound(task, scanned)
+        if max(scanned.bound, task.widest) < 1:
+            scanned.compared += count
+            return 0
+        scanned.compared += size
         distance = 1
-        for item in range(self.sets.size if scanned.bound >= 1 else 0):
-            if not shared[item]:
+        for item in range(size):
+            if pair_bound(task, scanned, item) >= 1 and not shared[item]:
                 task.accept(scanned, &item, &distance, 1)
         return 0

@@ -1,6 +1,6 @@
 """The Hamming distance: SciPy's share of cells for rows, RapidFuzz's count for strings, a count of bits for hashes."""
 
-import numbers
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..._arguments import check_integer
 from ..base import as_list, saved_array
+from ..hashes import as_hashes, check_packed
 from ..matrices import as_numbers, as_rows, as_words
 from ..points import Points
 from .hamming_points import BitRows, PaddedStrings, SymbolRows
@@ -27,27 +28,32 @@ class Hamming(Textual):
 
     def __init__(
         self,
-        packed: bool = False,
+        packed: bool | None = None,
         _form: str = "strings",
         _width: int = 1,
         _vocabulary: NDArray[np.uint8] | None = None,
     ) -> None:
         super().__init__(_vocabulary)
-        if not isinstance(packed, bool | np.bool_):
-            raise TypeError(f"hamming's packed must be True or False, not {packed!r:.60}")
         if _form not in FORMS:
             raise ValueError(f"hamming has no form {_form!r:.60}")
+        self.packed = None if packed is None else check_packed(packed, self.name)
         self.form = "hashes" if packed else _form
         self.width = check_integer(_width, "width", 1)  # cells a row, or bytes a hash
 
     def fit(self, data: Any) -> Points:
         if self.form == "hashes":
-            hashes = _as_hashes(data, "data", None)
+            hashes = as_hashes(data, "data", None)
             self.width = hashes.shape[1]
             return BitRows(as_words(hashes))
         if not hasattr(data, "__array__") and not hasattr(data, "toarray"):
             data = as_list(data, "data")
         table = np.asarray(data, object if isinstance(data, list) else None)
+        if self.packed is None and _look_like_hashes(table):
+            warnings.warn(
+                "the data look like hashes, but hamming compares whole cells or characters. To count bits, pass "
+                "metric_params={'packed': True}; False keeps these distances without the warning",
+                stacklevel=3,
+            )
         if table.dtype.kind in "OUS" and (not table.size or any(isinstance(cell, str | bytes) for cell in table.flat)):
             if table.ndim != 2 or table.shape[1] < 2:
                 return super().fit(data)
@@ -61,7 +67,7 @@ class Hamming(Textual):
         if self.form == "strings":
             return super().encode(queries)
         if self.form == "hashes":
-            return BitRows(as_words(_as_hashes(queries, "queries", self.width)))
+            return BitRows(as_words(as_hashes(queries, "queries", self.width)))
         if self.form == "categories":
             return self._categories(as_rows(np.asarray(queries, object), "queries", self.width), learn=False)
         return self._numbers(as_numbers(queries, "queries", self.width), "queries")
@@ -111,40 +117,20 @@ def _form_of(matrix: NDArray[Any]) -> str:
     return "signed integers" if least < 0 else "unsigned integers" if most >= 2**63 else "integers"
 
 
-def _as_hashes(items: Any, what: str, width: int | None) -> NDArray[np.uint8]:
-    """The bytes of each hash, the most significant first, so that all the ways to write one agree."""
-    if width is not None and isinstance(items, str | bytes | numbers.Integral):
-        items = [items]
-    if hasattr(items, "__array__") and (array := np.asarray(items)).dtype.kind in "iuS":
-        if array.ndim == 2 and array.dtype.kind == "i" and array.dtype.itemsize == 8 and array.shape[1] > 1:
-            raise TypeError(f"{what} is a matrix of int64: make it uint8 if its cells are bytes, or else uint64")
-        if array.ndim == 1 and width is not None and array.dtype.itemsize < width == array.nbytes:
-            array = array[None]
-        cells = np.array(as_rows(array, what, None), array.dtype.newbyteorder(">"), order="C")
-        hashes = cells.view(np.uint8)
-    else:
-        rows = [_as_hash(item, what, row, width) for row, item in enumerate(as_list(items, what))]
-        size = len(rows[0]) if rows else width or 8
-        for row, other in enumerate(map(len, rows)):
-            if other != size or not size:
-                raise ValueError(f"{what} row {row} has {8 * other} bits: hashes must be of one length, and not empty")
-        hashes = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), size)
-    if width is not None and hashes.shape[1] != width:
-        raise ValueError(f"{what} have {8 * hashes.shape[1]} bits a row, but the data have {8 * width}")
-    return hashes
-
-
-def _as_hash(item: Any, what: str, row: int, width: int | None) -> bytes:
-    try:
-        if isinstance(item, str):
-            return bytes.fromhex(item)
-        if isinstance(item, numbers.Integral):
-            return int(item).to_bytes(width or 8, "big", signed=int(item) < 0)
-    except (ValueError, OverflowError):
-        raise ValueError(
-            f"{what} row {row} is {item!r:.40}: a hash is an even number of hexadecimal digits, bytes, "
-            f"or an integer of {8 * (width or 8)} bits"
-        ) from None
-    if isinstance(item, bytes | bytearray) or (isinstance(item, np.ndarray) and item.dtype == np.uint8):
-        return bytes(item)
-    raise TypeError(f"{what} row {row} is {item!r:.40}: a hash is an integer, bytes, uint8 cells or hexadecimal digits")
+def _look_like_hashes(table: NDArray[Any]) -> bool:
+    """Whole numbers in one column, unsigned cells that use all their bits, or hexadecimal digits of one length."""
+    sample = table[:: len(table) // 64 + 1] if table.ndim else table
+    if sample.size < 2:
+        return False
+    if sample.dtype.kind in "OU" and sample.size == len(sample):
+        cells = sample.ravel().tolist()
+        if all(isinstance(cell, str) for cell in cells):
+            digits = "".join(cells).lower()
+            alike = len(set(map(len, cells))) == 1 and len(cells[0]) >= 8
+            return alike and set(digits) <= set("0123456789abcdef") and not (digits.isdigit() or digits.isalpha())
+        return all(type(cell) is int for cell in cells)
+    if sample.dtype.kind in "iu" and sample.size == len(sample):
+        return True
+    if sample.dtype not in (np.uint8, np.uint64):
+        return False
+    return 0.4 < float(np.mean(sample > np.iinfo(sample.dtype).max // 2)) < 0.6

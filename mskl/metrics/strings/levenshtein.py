@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..base import Metric, as_list
 from ..points import Points
 from ..vocabulary import Vocabulary
+from .indel import DamerauStrings, IndelStrings
 from .myers import Strings
 
 
@@ -39,7 +40,21 @@ class Levenshtein(Textual):
 
     name = "levenshtein"
     takes, in_files = "items", "strings"
-    kind = Strings
+    kind: Callable[..., Points] = Strings
+
+
+class Indel(Levenshtein):
+    """The fewest insertions and deletions: the symbols that are not in a longest common subsequence."""
+
+    name = "indel"
+    kind = IndelStrings
+
+
+class DamerauLevenshtein(Levenshtein):
+    """As Levenshtein's, with a swap of neighbors as one edit. A swapped pair may be edited again, so it is a metric."""
+
+    name = "damerau_levenshtein"
+    kind = DamerauStrings
 
 
 def _as_texts(items: Any, what: str) -> list[Any]:

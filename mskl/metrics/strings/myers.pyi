@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..sequence_points import Sequences
+from .pattern import PatternStrings
 
-class Strings(Sequences):
+class Strings(PatternStrings):
     def __init__(self, starts: NDArray[np.int64], symbols: NDArray[np.uint32]) -> None: ...

@@ -1,4 +1,4 @@
-/* The vector loop of myers_batch.pyx: the recurrence of myers.pyx, with a different short query in each lane. */
+/* The vector loop of myers_batch.pyx: the recurrence of myers.pyx or indel.pyx, with a different short query in each lane. */
 #ifndef MSKL_MYERS_BATCH_H
 #define MSKL_MYERS_BATCH_H
 
@@ -9,18 +9,28 @@
 typedef struct {
     unsigned char positions[64]; /* the bits that the query has */
     unsigned char limits[64];    /* a string is wanted if its score is below this */
+    unsigned char offsets[64];   /* in a join, it is also wanted below this plus `factor` times its own bound */
     unsigned char scores[64];    /* of the last hit: distance - string's length + query's length */
     unsigned char matches[1 + 512][64];
 } MyersBatch;
 
-/* Compare strings `first` to `stop`, all of one length, until one is wanted. Returns it, or `stop`, and sets in `hits`
+/* Strings of one length. */
+typedef struct {
+    const uint32_t *symbols, *items;
+    const int64_t *starts;     /* of each string in `symbols` */
+    const double *join_bounds; /* by item, or NULL */
+    ptrdiff_t length, count;
+    int factor;
+} Stretch;
+
+/* Compare the strings from `first` on, until one is wanted. Returns it, or their count, and sets in `hits`
  * the bits of the bytes of the lanes that want it. A symbol's line of `matches` is in `lines`. */
-typedef ptrdiff_t (*Compare)(MyersBatch *, const uint16_t *lines, const uint32_t *symbols, const int64_t *starts,
-                             ptrdiff_t length, ptrdiff_t first, ptrdiff_t stop, uint64_t *hits);
+typedef ptrdiff_t (*Compare)(MyersBatch *, const uint16_t *lines, const Stretch *, ptrdiff_t first, uint64_t *hits);
 
 #define LOOPS "mskl/metrics/strings/myers_batch_loops.h"
 #include "mskl/metrics/lanes.h"
 
-static const Compare *const COMPARE[] = FOR_EACH_ISA(compare); /* by instruction set, then by log2 of a lane's bytes */
+/* By instruction set, then by log2 of a lane's bytes, plus 4 for the indel distance. */
+static const Compare *const COMPARE[] = FOR_EACH_ISA(compare);
 
 #endif

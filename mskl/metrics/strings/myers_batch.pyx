@@ -1,15 +1,16 @@
-"""A scan filter for the Levenshtein distance: up to 64 short queries are compared with a string at once.
+"""A scan filter for the edit distances: up to 64 short queries are compared with a string at once.
 
 Queries of like length are batched, one to each lane of a vector, with a bit for each of their positions. A distance is
 at least the difference in length, so a batch takes the strings by length, from its own outward, and skips those that
-none of its queries can want. A query of more than 64 symbols does the same alone.
+none of its queries can want. A query of more than 64 symbols does the same alone. For the Damerau-Levenshtein
+distance the lanes give a lower bound, and the strings that pass it are measured.
 """
 
 import numpy as np
 
 cimport cython
-from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdlib cimport labs
 from libc.string cimport memset
 
 from ..._runtime cimport cpu
@@ -22,18 +23,26 @@ cdef extern from "mskl/metrics/strings/myers_batch.h" nogil:
     ctypedef struct MyersBatch:
         uint8_t positions[64]
         uint8_t limits[64]
+        uint8_t offsets[64]
         uint8_t scores[64]
         uint8_t matches[513][64]
 
-    ctypedef Py_ssize_t (*Compare)(
-        MyersBatch*, const uint16_t*, const uint32_t*, const int64_t*, Py_ssize_t, Py_ssize_t, Py_ssize_t, uint64_t*
-    ) noexcept nogil
+    ctypedef struct Stretch:
+        const uint32_t* symbols
+        const uint32_t* items
+        const int64_t* starts
+        const double* join_bounds
+        Py_ssize_t length, count
+        int factor
+
+    ctypedef Py_ssize_t (*Compare)(MyersBatch*, const uint16_t*, const Stretch*, Py_ssize_t, uint64_t*) noexcept nogil
     const Compare** COMPARE
     int __builtin_ctzll(uint64_t)
 
 cdef enum:
     LONG = 4             # the `scale` of a query that fits no lane
-    STRETCH = 1 << 18    # steps of the recurrence between two looks for Ctrl-C
+    STEPS = 1 << 18      # of the recurrence, between two looks for Ctrl-C
+    PICKED = 256         # strings at a time, where a join wants only some of a length
 
 
 cdef struct Query:
@@ -50,13 +59,17 @@ cdef struct Group:
 
 @cython.final
 cdef class MyersBatchFilter(ScanFilter):
+    """`distance` is "levenshtein", "indel" or "damerau"."""
+
     cdef Sequences strings
+    cdef bint by_indels, swaps
     cdef const uint32_t[::1] items  # by length
     cdef const int64_t[::1] starts  # of those items' symbols
     cdef const int64_t[::1] lengths, firsts  # the items of the i-th length are those from firsts[i] to firsts[i + 1]
 
-    def __init__(self, Sequences points):
+    def __init__(self, Sequences points, distance):
         super().__init__(points)
+        self.by_indels, self.swaps = distance != "levenshtein", distance == "damerau"
         lengths = np.diff(points.start_array)
         order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max(initial=0))), kind="stable")
         firsts = np.flatnonzero(np.diff(lengths[order], prepend=-1, append=-1))
@@ -67,6 +80,14 @@ cdef class MyersBatchFilter(ScanFilter):
         if length <= 64:
             self.width, self.cost = MOST_QUERIES, (0.3 + 0.012 * length * length) * (4 >> cpu.isa)
         self.scratch_bytes = sizeof(MyersBatch) + points.universe * sizeof(uint16_t)
+
+    def trial_bounds(self):
+        """Unlike strings pass a bound b after about 2b symbols, so a trial at an eighth of the length costs little."""
+        length = len(self.strings.symbol_array) // max(self.points.size, 1)
+        return tuple([float(bound) for bound in (3, 12, 31, 127, 511, 2047, 8191) if max(64, 8 * bound) < length])
+
+    def join_order(self):
+        return np.asarray(self.items).astype(np.int64)
 
     cdef int scan(self, const ScanTask* task, Points queries, ProgressMonitor monitor) except -1 nogil:
         cdef Query by_length[MOST_QUERIES]
@@ -128,55 +149,95 @@ cdef class MyersBatchFilter(ScanFilter):
         self, const ScanTask* task, const Group* group, Py_ssize_t which, ProgressMonitor monitor
     ) except -1 nogil:
         """Compare the group with the strings of one length, for as long as any of its queries may want one."""
-        cdef Py_ssize_t lane, stop, first = self.firsts[which], length = self.lengths[which]
-        cdef Py_ssize_t steps = (1 + length) * (1 + group.queries[0].run.length // 64)
+        cdef Py_ssize_t lane, gap, least, first = self.firsts[which], end = self.end_of(task, group, which)
+        cdef Py_ssize_t steps = (1 + self.lengths[which]) * (1 + group.queries[0].run.length // 64)
+        cdef Stretch stretch = Stretch(self.strings.symbols, NULL, NULL, NULL, self.lengths[which], 0, 1 + self.swaps)
+        cdef uint32_t items[PICKED]
+        cdef int64_t starts[PICKED]
         cdef bint wanted
-        while first < self.firsts[which + 1]:
-            wanted = False
+        stretch.join_bounds = task.join_bounds if task.widest > 0 else NULL
+        while first < end:
+            wanted, least = False, stretch.length + group.queries[0].run.length
             for lane in range(group.count):
-                wanted |= fabs(group.queries[lane].run.length - length) <= group.queries[lane].scanned.bound
-            if not wanted:
-                break
-            stop = min(self.firsts[which + 1], first + 1 + STRETCH // steps)
-            if group.scale == LONG:
-                self.measure(task, group.queries[0].scanned, &self.items[first], stop - first)
+                gap = labs(group.queries[lane].run.length - stretch.length)
+                wanted, least = wanted | (gap <= group.queries[lane].scanned.bound), min(least, gap)
+            if wanted:
+                stretch.items, stretch.starts = &self.items[first], &self.starts[first]
+                stretch.count = min(end - first, 1 + STEPS // steps)
+                first += stretch.count
+            elif least <= task.widest:
+                stretch.items, stretch.starts, stretch.count = items, starts, 0
+                while first < end and stretch.count < min(<Py_ssize_t>PICKED, 1 + STEPS // steps):
+                    items[stretch.count], starts[stretch.count] = self.items[first], self.starts[first]
+                    stretch.count += least <= task.join_bounds[self.items[first]]
+                    first += 1
             else:
-                self.compare(task, group, length, first, stop)
+                break
+            if group.scale == LONG:
+                self.measure(task, group.queries[0].scanned, stretch.items, stretch.count)
+            else:
+                self.compare(task, group, &stretch)
             for lane in range(group.count):
-                group.queries[lane].scanned.compared += stop - first
-            first = stop
+                group.queries[lane].scanned.compared += stretch.count
             monitor.poll(0)
         return 0
 
-    cdef int compare(
-        self, const ScanTask* task, const Group* group, Py_ssize_t length, Py_ssize_t first, Py_ssize_t stop
-    ) except -1 nogil:
+    cdef Py_ssize_t end_of(self, const ScanTask* task, const Group* group, Py_ssize_t which) noexcept nogil:
+        """Where the strings of one length end: in a join, at the group's last query."""
+        cdef Query last = group.queries[group.count - 1]
+        cdef Py_ssize_t middle, low = self.firsts[which], high = self.firsts[which + 1]
+        if task.join_bounds == NULL or self.lengths[which] != last.run.length:
+            return high if task.join_bounds == NULL or self.lengths[which] < last.run.length else low
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if self.items[middle] < last.scanned.item else (low, middle)
+        return low
+
+    cdef int compare(self, const ScanTask* task, const Group* group, const Stretch* stretch) except -1 nogil:
         cdef MyersBatch* batch = <MyersBatch*>task.scratch
-        cdef Py_ssize_t lane
+        cdef Compare compare = COMPARE[group.isa][4 * self.by_indels + group.scale]
+        cdef Py_ssize_t lane, longer, at = 0
         cdef uint64_t hits
         cdef double distance
+        cdef Query query
         for lane in range(group.count):
-            set_limit(batch, group, lane, length)
-        while True:
-            first = COMPARE[group.isa][group.scale](
-                batch, <uint16_t*>(batch + 1), self.strings.symbols, &self.starts[0], length, first, stop, &hits
-            )
-            if first == stop:
-                return 0
-            while hits:
-                lane = __builtin_ctzll(hits) >> group.scale
+            self.set_limits(batch, group, lane, stretch.length)
+        while (at := compare(batch, <uint16_t*>(batch + 1), stretch, at, &hits)) < stretch.count:
+            while hits and (lane := __builtin_ctzll(hits) >> group.scale) < group.count:
                 hits &= ~(((<uint64_t>1 << (1 << group.scale)) - 1) << (lane << group.scale))
-                distance = batch.scores[lane] + length - group.queries[lane].run.length
-                task.accept(group.queries[lane].scanned, &self.items[first], &distance, 1)
-                set_limit(batch, group, lane, length)
-            first += 1
+                query = group.queries[lane]
+                longer = stretch.length - query.run.length
+                if task.join_bounds != NULL and (longer > 0 or longer == 0 and stretch.items[at] >= query.scanned.item):
+                    continue
+                if self.swaps:
+                    self.measure(task, query.scanned, stretch.items + at, 1)
+                else:
+                    distance = batch.scores[lane] + longer
+                    task.accept(query.scanned, stretch.items + at, &distance, 1)
+                self.set_limits(batch, group, lane, stretch.length)
+            at += 1
+        return 0
+
+    cdef void set_limits(
+        self, MyersBatch* batch, const Group* group, Py_ssize_t lane, Py_ssize_t length
+    ) noexcept nogil:
+        cdef Query query = group.queries[lane]
+        cdef Py_ssize_t bound = <Py_ssize_t>min(query.scanned.bound, 1e18), offset = query.run.length - length + 1
+        if self.swaps:  # strings within b edits are within 2b indels, less their gap in length
+            bound, offset = 2 * bound, offset - labs(query.run.length - length)
+        set_lane(batch.limits, group.scale, lane, max(0, min(bound + offset, 255)))
+        set_lane(batch.offsets, group.scale, lane, max(0, offset))
 
 
-cdef inline void set_limit(MyersBatch* batch, const Group* group, Py_ssize_t lane, Py_ssize_t length) noexcept nogil:
-    cdef Query query = group.queries[lane]
-    cdef Py_ssize_t bound = <Py_ssize_t>min(query.scanned.bound, 1e18)
-    memset(batch.limits + (lane << group.scale), 0, 1 << group.scale)
-    set_bits(batch.limits, group.scale, lane, max(0, min(bound - length + query.run.length + 1, 255)))
+cdef inline void set_lane(uint8_t* line, int scale, Py_ssize_t lane, uint8_t value) noexcept nogil:
+    if scale == 0:
+        line[lane] = value
+    elif scale == 1:
+        (<uint16_t*>line)[lane] = value
+    elif scale == 2:
+        (<uint32_t*>line)[lane] = value
+    else:
+        (<uint64_t*>line)[lane] = value
 
 
 cdef inline void set_bits(uint8_t* line, int scale, Py_ssize_t lane, uint64_t bits) noexcept nogil:

@@ -7,50 +7,54 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..base import Metric
-from ..matrices import as_matrix, as_parameter, check_stretch, saved_matrix
+from ..matrices import as_parameter, check_stretch
 from ..points import Points
+from .lattice import Lattice, is_matrix
+from .sparse import DenseOrSparse
 from .vectors import Vectors
 from .weighted import Weighted, stretch_of
 
 
-class Norm(Metric):
-    """The p-norm of the difference of two rows, with SciPy's weights `w` and cKDTree's `boxsize`."""
+class Norm(DenseOrSparse):
+    """The p-norm of the difference of two rows, with SciPy's weights `w` and cKDTree's `boxsize`.
 
-    p: float
-    width: int
+    A `boxsize` that is a matrix has the edge vectors of a triclinic box as its rows.
+    """
+
+    lattice: Lattice | None = None
     is_cartesian = True
 
     def __init__(self, w: ArrayLike | None = None, boxsize: ArrayLike | None = None) -> None:
         self.w: Any = w
         self.boxsize: Any = boxsize
 
-    def fit(self, data: Any) -> Points:
-        return self._fitted(as_matrix(data, "data"))
-
-    def encode(self, queries: Any) -> Points:
-        return self._points(as_matrix(queries, "queries", self.width), "queries")
-
     def params(self) -> dict[str, Any]:
         return {name: value for name, value in (("w", self.w), ("boxsize", self.boxsize)) if value is not None}
 
-    def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
-        return self._fitted(saved_matrix(arrays))
+    def _can_be_sparse(self) -> bool:
+        return self.takes_sparse and self.w is None and self.boxsize is None
 
-    def _fitted(self, matrix: NDArray[Any]) -> Points:
+    def _fitted(self, matrix: NDArray[Any], what: str) -> Points:
         self.width = matrix.shape[1]
         if self.w is not None:
             self.w = as_parameter(self.w, "w", (self.width,))
             if self.w.min() < 0:
                 raise ValueError(f"the weights w must not be negative, but that of column {self.w.argmin()} is")
-        if self.boxsize is not None:
+        if is_matrix(self.boxsize):
+            if self.p != 2 or self.w is not None:
+                raise ValueError("a box that is given by its edge vectors needs p = 2, and takes no weights")
+            self.boxsize = as_parameter(self.boxsize, "boxsize", (self.width, self.width))
+            self.lattice = Lattice(self.boxsize)
+        elif self.boxsize is not None:
             self.boxsize = as_parameter(self.boxsize, "boxsize", (self.width,), (), (1,), infinite=True)
             if self.boxsize.min() < 0:
                 raise ValueError("boxsize must be positive, or 0 for a coordinate that does not wrap around")
             self.boxsize[self.boxsize == 0] = math.inf
-        return self._points(matrix, "data")
+        return self._points(matrix, what)
 
     def _points(self, matrix: NDArray[Any], what: str) -> Points:
+        if self.lattice is not None:
+            return self.lattice.points(matrix, what)
         if self.w is None and self.boxsize is None:
             return Vectors(matrix, self.p)
         if self.boxsize is not None:
@@ -104,7 +108,7 @@ class Standardized(Norm):
     """The Euclidean distance with each coordinate in units of its standard deviation, by default the data's."""
 
     name = "seuclidean"
-    learns_variance = "diagonal"
+    learns_variance, takes_sparse = "diagonal", False
     p = 2.0
 
     def __init__(self, V: ArrayLike | None = None) -> None:
@@ -114,7 +118,7 @@ class Standardized(Norm):
     def params(self) -> dict[str, Any]:
         return {"V": self.variances}
 
-    def _fitted(self, matrix: NDArray[Any]) -> Points:
+    def _fitted(self, matrix: NDArray[Any], what: str) -> Points:
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             if self.variances is not None:
                 self.variances = as_parameter(self.variances, "V", matrix.shape[1:])
@@ -128,7 +132,7 @@ class Standardized(Norm):
                 f"column {column} has variance {self.variances[column]:g}, which seuclidean cannot divide by: "
                 "drop or rescale the column, or pass metric_params={'V': ...}"
             )
-        return super()._fitted(matrix)
+        return super()._fitted(matrix, what)
 
 
 def _wrapped(matrix: NDArray[Any], periods: NDArray[np.float64]) -> NDArray[Any]:

@@ -1,0 +1,3 @@
+from ..sequence_points import Sequences
+
+class PatternStrings(Sequences): ...
