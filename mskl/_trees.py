@@ -115,3 +115,17 @@ def advance_graph(
     edges = np.column_stack([points, parents, targets])[parents >= 0].tolist()
     graph.add_edges_from(((point, target), (parent, target)) for point, parent, target in edges)
     return graph
+
+
+def settled_graph(records: NDArray[np.void], order: NDArray[np.int64]) -> Any:
+    """The graph of `mskl.paper.Run.settled_trees`, from records of pointers and of the edges from their children."""
+    graph = require("networkx", "instrument").DiGraph()
+    rows, is_edge = order.tolist(), records["child_point"] < len(order)
+    for level, j, i, k, depth, _, _ in records[~is_edge].tolist():
+        graph.add_node(
+            (i, k, j), rank=i, row=rows[i], position=k, target=j, target_row=rows[j], level=level, depth=depth
+        )
+    for level, j, i, k, _, *child in records[is_edge].tolist():
+        if graph.nodes.get((*child, j), {}).get("level") == level:
+            graph.add_edge((*child, j), (i, k, j))
+    return graph

@@ -1,4 +1,4 @@
-"""The algorithms of the paper as printed, on literal finger lists, with counters that can be cited.
+"""The algorithms of the paper, on literal finger lists, with counters that can be cited.
 
 `build` runs one of the six constructions and returns a `Run`. To find neighbors quickly, use `mskl.MetricSkipList`.
 

@@ -40,6 +40,7 @@ def build(
     order: ArrayLike | None = None,
     ways: int = 2,
     printed_radius: bool = False,
+    keep_trees: bool = False,
     n_jobs: int | None = -1,
 ) -> Run:
     """Build a metric skip list by one of the paper's algorithms. All of them give the same finger lists.
@@ -66,6 +67,8 @@ def build(
     printed_radius : bool
         For ``"parallel"``: search with Algorithm 7's printed radius 4 max(R, d) in place of Algorithm 5's
         d + max(R, d). The lists are the same, but α must be several times larger for walks to stay logarithmic.
+    keep_trees : bool
+        For ``"parallel"``: keep the advance trees that each merge settles, for `Run.settled_trees`.
     n_jobs : int or None
         Threads, for the build and for queries; -1 is all cores. No result or count depends on it.
 
@@ -92,8 +95,9 @@ def build(
     ways = check_integer(ways, "ways", 2)
     if ways != 2 and algorithm != "divide_and_conquer":
         raise ValueError(f"ways = {ways} is for divide_and_conquer only, not for {algorithm}")
-    if printed_radius and algorithm != "parallel":
-        raise ValueError(f"printed_radius is for parallel only, not for {algorithm}")
+    for name, given in (("printed_radius", printed_radius), ("keep_trees", keep_trees)):
+        if given and algorithm != "parallel":
+            raise ValueError(f"{name} is for parallel only, not for {algorithm}")
     kind = PrintedRadius if printed_radius else _BUILDERS[algorithm]
     threads = thread_count(n_jobs)
     fitted = resolve(metric, metric_params)
@@ -102,5 +106,7 @@ def build(
     points = points.take(rows)
     lists = allocate_lists(points, alpha, algorithm, shuffled=order is None)
     with kind(points, lists, threads, min(ways, len(points))) as builder:
+        if isinstance(builder, Parallel):
+            builder.keep_trees = keep_trees
         span, depth = builder.build()
     return Run(algorithm, alpha, fitted, column_names(data), points, rows, lists, builder, span, depth, n_jobs)

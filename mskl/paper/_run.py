@@ -43,7 +43,7 @@ class Run(Structure):
     control : array of int
         By rank, the focus point at which the point's last walk stopped; its own rank if it had no walk.
     counts : Counts
-        The build's totals, with ``work``, ``span`` and ``dependence_depth``.
+        The build's totals, with ``work``, ``span``, ``executed_span`` and ``dependence_depth``.
     """
 
     def __init__(
@@ -72,7 +72,9 @@ class Run(Structure):
             "a Run cannot be pickled or copied: keep its counts and arrays, or build it again from its seed"
         )
 
-    def query(self, queries: Any, k: int = 1, *, search: str = "auto", return_counts: bool = False) -> tuple[Any, ...]:
+    def query(
+        self, queries: Any, k: int = 1, *, search: str = "auto", start: ArrayLike = 0, return_counts: bool = False
+    ) -> tuple[Any, ...]:
         """The k nearest neighbors of each query, by the paper's walk.
 
         Parameters
@@ -83,6 +85,9 @@ class Run(Structure):
         search : {"auto", "binary", "align"}
             How a step finds its focus list: by binary search (Algorithm 3), or by advance pointers and ``align``
             (Algorithm 4), which only ``"sequential"`` and ``"parallel"`` runs have. ``"auto"`` uses them if it can.
+        start : int or array of shape (m,)
+            Search only the ranks from this one on. Their lists are a metric skip list of their own, so one build
+            holds many, and a mean over different starts varies far less from seed to seed.
         return_counts : bool
 
         Returns
@@ -101,7 +106,7 @@ class Run(Structure):
         targets = self._encode(queries)
         k = check_k(k, len(self) if len(targets) else MOST_POINTS)
         require_memory(len(targets) * k * BYTES_PER_NEIGHBOR, "the answer", "use fewer queries or a smaller k")
-        with Nearest(*self._batch(targets, search)) as walks:
+        with Nearest(*self._batch(targets, search, start, k)) as walks:
             inner, rows = walks.search(k)
         distances = self._points.to_reported(inner)
         ascending = np.lexsort((rows, distances))
@@ -117,13 +122,14 @@ class Run(Structure):
         count_only: bool = False,
         sort_results: bool = False,
         search: str = "auto",
+        start: ArrayLike = 0,
         return_counts: bool = False,
     ) -> Any:
         """The points in the closed ball of radius `r` around each query, by the paper's walk.
 
         Parameters
         ----------
-        queries, search, return_counts
+        queries, search, start, return_counts
             As for `query`.
         r : float or array of shape (m,)
         return_distance : bool
@@ -142,7 +148,7 @@ class Run(Structure):
         targets = self._encode(queries)
         radii = self._points.to_inner(check_radii(r, len(targets)))
         answer: list[Any]
-        with Within(*self._batch(targets, search)) as walks:
+        with Within(*self._batch(targets, search, start, 1)) as walks:
             if count_only:
                 answer = [walks.count(radii)]
             else:
@@ -162,7 +168,7 @@ class Run(Structure):
         k = check_k(k, len(self))
         is_sparse_row = hasattr(query, "tocsr")  # which a list cannot hold as a table
         targets = self._metric.encode(query.reshape(1, -1) if is_sparse_row else [query])
-        with Nearest(*self._batch(targets, "binary")) as walks:
+        with Nearest(*self._batch(targets, "binary", 0, k)) as walks:
             return Walk(None, query, self._steps(walks.trace(k)), self.order)
 
     def trace_build(self, rank: int) -> Walk:
@@ -177,29 +183,38 @@ class Run(Structure):
         check_columns(queries, self._columns)
         return self._metric.encode(queries)
 
-    def _batch(self, targets: Points, search: str) -> tuple[Points, FingerLists, Integers, Points, bool, int]:
+    def _batch(self, targets: Points, search: str, start: ArrayLike, k: int) -> tuple[Any, ...]:
+        starts = np.asarray(start)
+        if starts.dtype.kind not in "iu" and starts.size:
+            raise TypeError(f"start must hold ranks, which are integers, not {starts.dtype}")
+        if starts.shape not in ((), (len(targets),)):
+            raise ValueError(f"start must be one rank or one for each of {len(targets)} queries, not {starts.shape}")
+        last = max(len(self) - k, 0)
+        if (outside := starts[(starts < 0) | (starts > last)]).size:
+            raise ValueError(f"start must be from 0 to {last}, to leave {k} of {len(self)} points, not {outside[0]}")
+        starts = np.full(len(targets), starts, np.int64)
         if search not in ("auto", "binary", "align"):
             raise ValueError(f"search must be 'auto', 'binary' or 'align', not {search!r}")
         if search == "align" and not self._lists.has_pointers:
             raise ValueError(f"{self.algorithm} keeps no advance pointers: build with sequential or parallel to align")
         use_pointers = self._lists.has_pointers and search != "binary"
-        return self._points, self._lists, self.order, targets, use_pointers, thread_count(self._n_jobs)
+        return self._points, self._lists, self.order, targets, starts, use_pointers, thread_count(self._n_jobs)
 
     def _steps(self, notes: list[dict[str, Any]]) -> list[Step]:
         steps = []
         for note in notes:
-            distance, bound, radius = self._points.to_reported([note["distance"], note["bound"], note["radius"]])
-            following = note["next"] if note["next"] < len(self) else None
-            onward = "closer" if note["next_distance"] < note["distance"] else "farther"
+            distance, bound, radius = self._points.to_reported([note["distance"], note["bound"], note["r"]])
+            following = note["nxt"] if note["nxt"] < len(self) else None
+            onward = "closer" if note["nxt_distance"] < note["distance"] else "farther"
             steps.append(
                 Step(
-                    focus=note["focus"],
-                    focus_row=int(self.order[note["focus"]]),
+                    focus=note["cur"],
+                    focus_row=int(self.order[note["cur"]]),
                     distance=float(distance),
                     bound=float(bound),
                     radius=float(radius),
-                    position=note["position"],
-                    focus_list=self._lists.read(note["focus"], note["position"])[0],
+                    position=note["k"],
+                    focus_list=self._lists.read(note["cur"], note["k"])[0],
                     move="stop" if following is None else "evict" if note["evicts"] else onward,
                     next=following,
                     evictor=following if note["evicts"] else None,

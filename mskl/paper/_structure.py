@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import check_integer, check_rank
-from .._trees import advance_graph, control_graph, tree_height
+from .._trees import advance_graph, control_graph, settled_graph, tree_height
 from ..metrics.points import Points
 from ..records import Counts, FingerList
+from .advance_trees import RECORD
 from .builder import MERGE_COLUMNS, Builder
 from .forest import advance_nodes
 from .lists import FingerLists
+from .parallel import Parallel
 from .tasks import COUNTERS
 
 Integers = NDArray[np.int64]
@@ -37,10 +39,12 @@ class Structure:
         self._points, self._lists = points, lists
         self._tallies, self._merges = builder.item_tallies(), builder.merge_table()
         self._history = builder.control_history()
+        kept = builder.settled_pointers() if isinstance(builder, Parallel) and builder.keep_trees else None
+        self._settled = None if kept is None else np.frombuffer(kept, RECORD)
         self.order = _frozen(order)
         self.control = _frozen(builder.control_points())
         totals = {name: int(total[0]) for name, total in named(self._tallies.sum(axis=0, keepdims=True)).items()}
-        self.counts = Counts(**totals, span=span, dependence_depth=depth)
+        self.counts = Counts(**totals, span=span, executed_span=builder.executed_span, dependence_depth=depth)
 
     def __len__(self) -> int:
         return len(self.order)
@@ -75,8 +79,9 @@ class Structure:
     def merge_counts(self) -> Counts:
         """The counters of each merge of [``first``, ``middle``) with [``middle``, ``stop``).
 
-        Also its ``level`` (0 at the root of the recursion), ``layers`` and ``span``. Merges are sorted by level, then
-        by position, so the root is merge 0.
+        Also its ``level`` (0 at the root of the recursion), its ``span``, the ``layers`` of its control tree, and the
+        ``settled_height`` and ``settled_size`` of the tallest and the largest advance tree that Algorithm 7 settled in
+        it. Merges are sorted by level, then by position, so the root is merge 0.
         """
         table = self._merges[np.lexsort((self._merges[:, 1], self._merges[:, 0]))]
         shape, tallies = np.hsplit(table, [len(MERGE_COLUMNS)])
@@ -104,11 +109,43 @@ class Structure:
             return control_graph(self.control, self.order)
         if self._history is None:
             raise ValueError("only the algorithms control_tree and parallel have a control tree for each merge")
-        if check_integer(merge, "merge", 0) >= len(self._merges):
-            raise ValueError(f"merge must be below {len(self._merges)}, the number of merges, not {merge}")
-        merges = self.merge_counts
+        merges, merge = self.merge_counts, self._check_merge(merge)
         first, middle = int(merges.first[merge]), int(merges.middle[merge])
         return control_graph(self._history[merges.level[merge], first:middle], self.order[first:middle], first=first)
+
+    def _check_merge(self, merge: int) -> int:
+        merge = check_integer(merge, "merge", 0)
+        if merge >= len(self._merges):
+            raise ValueError(f"merge must be below {len(self._merges)}, the number of merges, not {merge}")
+        return merge
+
+    def settled_trees(self, merge: int | None = None, target: int | None = None) -> Any:
+        """The advance trees that Algorithm 7 settled, if the run was built with ``keep_trees=True``.
+
+        Parameters
+        ----------
+        merge : int, optional
+            A row of `merge_counts`. By default, the trees of all merges.
+        target : int, optional
+            A rank. By default, the trees of all targets.
+
+        Returns
+        -------
+        networkx.DiGraph
+            A node (i, k, j) for each pointer to rank j from list k of rank i that Step 2 wrote. It has the ``rank`` and
+            ``row`` of i, the ``position`` k, the ``target`` j, its ``target_row``, the ``level`` of the merge, and
+            ``depth``. An edge leads to the pointer that it was made from, if the same merge wrote that one.
+        """
+        if self._settled is None:
+            raise ValueError("settled trees are kept only by build(data, 'parallel', keep_trees=True)")
+        records = self._settled
+        if target is not None:
+            records = records[records["target"] == check_rank(target, len(self))]
+        if merge is not None:
+            merges, merge = self.merge_counts, self._check_merge(merge)
+            inside = (merges.first[merge] <= records["target"]) & (records["target"] < merges.stop[merge])
+            records = records[inside & (records["level"] == merges.level[merge])]
+        return settled_graph(np.sort(records), self.order)
 
     @cached_property
     def _forest(self) -> tuple[Integers, NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
@@ -133,7 +170,9 @@ class Structure:
         return int(self.advance_heights.max(initial=0))
 
     def advance_forest(self, target: int | None = None) -> Any:
-        """The advance forest, or the trees of one target.
+        """The advance forest of the finished lists, or the trees of one target.
+
+        This is the dependence among pointers that §5.5 describes. `settled_trees` has what Algorithm 7 deferred.
 
         Returns
         -------

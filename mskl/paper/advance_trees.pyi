@@ -1,1 +1,4 @@
+import numpy as np
+
 NODE_BYTES: int
+RECORD: np.dtype[np.void]

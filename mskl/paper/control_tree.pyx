@@ -12,38 +12,52 @@ import numpy as np
 from libc.string cimport memcpy
 
 from .karger_ruhl cimport walk
-from .lists cimport Point, last_distances
-from .tasks cimport Task, fetch_and_add, fork_depth, measure
+from .lists cimport Point, last_complete, last_distances
+from .tasks cimport LEFT_HALF, Task, fetch_and_add, fork_depth, measure, prefetch
 
 
 cdef class ControlTree(Builder):
     def build(self):
         n = self.lists.size
         self.history = np.empty((fork_depth(n), n), np.uint32)
-        # Indexed by rank. A merge touches only its left half's part of each, so that all merges can share them.
+        # Indexed by rank. Merges touch only their own part of each, so that all can share them.
         self.degree, self.place, self.offset, self.children, self.queue = np.zeros((5, n), np.uint32)
         return self.divide()
 
     def control_history(self):
         return self.history.base
 
-    cdef int merge(self, Scope* scope) except -1 nogil:
-        cdef uint32_t end, start = scope.first
-        self.parallel_for(<Task>self.count_child, scope, scope.first, scope.middle, NULL)
-        self.parallel_for(<Task>self.reserve_children, scope, scope.first, scope.middle, NULL)
-        self.parallel_for(<Task>self.place_child, scope, scope.first, scope.middle, NULL)
-        while start < scope.queued:
-            end = scope.queued
-            self.parallel_for(<Task>self.visit, scope, start, end, &self.queue[0])
-            scope.layers += 1
+    cdef int merge(self, Scope* scopes, uint32_t count) except -1 nogil:
+        cdef uint32_t t, end, start = scopes.first, queued = scopes.first
+        for t in range(count):
+            scopes[t].queued = &queued
+        self.parallel_for(<Task>self.count_child, scopes, count, LEFT_HALF)
+        self.parallel_for(<Task>self.reserve_children, scopes, count, LEFT_HALF)
+        self.parallel_for(<Task>self.place_child, scopes, count, LEFT_HALF)
+        while start < queued:
+            end = queued
+            self.parallel_layer(<Task>self.visit, scopes, count, &self.queue[start], end - start)
             start = end
         return 0
+
+    cdef void expect(self, uint32_t later, uint32_t soon) noexcept nogil:
+        cdef Point point = self.lists.of[soon]  # another thread may be changing it, which a prefetch can bear
+        cdef const uint32_t* lists = <uint32_t*>(point.radii + point.capacity)
+        Builder.expect(self, later, soon)
+        prefetch(&self.lists.of[later])
+        prefetch(&self.control[later])
+        prefetch(&self.degree[later])
+        prefetch(self.points.base + later * self.points.stride)
+        prefetch(last_distances(self.lists, &point))
+        prefetch(point.radii + point.complete)
+        prefetch(lists + last_complete(&point) * self.lists.width)
+        prefetch(lists + point.count * self.lists.width)
 
     cdef int count_child(self, Worker* worker, Scope* scope, uint32_t i) except -1 nogil:
         worker.tally.control_visits += 1
         self.history[scope.level, i] = self.control[i]
         if self.control[i] == i:
-            self.queue[fetch_and_add(&scope.queued, 1)] = i
+            self.queue[fetch_and_add(scope.queued, 1)] = i
         else:
             self.place[i] = fetch_and_add(&self.degree[self.control[i]], 1)
         return 0
@@ -68,7 +82,7 @@ cdef class ControlTree(Builder):
         self.lists.build_tail(&worker.tally, &self.lists.of[i])
         if degree:
             memcpy(
-                &self.queue[fetch_and_add(&scope.queued, degree)],
+                &self.queue[fetch_and_add(scope.queued, degree)],
                 &self.children[self.offset[i]],
                 degree * sizeof(uint32_t),
             )

@@ -10,7 +10,7 @@ from libc.stdint cimport uint32_t
 from ..metrics.points cimport Points
 from .builder cimport Builder
 from .lists cimport NOBODY, Point
-from .tasks cimport Scope, Task, Worker, new_scope
+from .tasks cimport WHOLE, Scope, Task, Worker, new_scope
 
 cdef enum:
     BATCH = 256
@@ -20,7 +20,7 @@ cdef class Definition(Builder):
     def build(self):
         cdef Scope scope = new_scope(0, 0, self.lists.size, NULL)
         with nogil:
-            self.parallel_for(<Task>self.build_finger, &scope, 0, scope.stop, NULL)
+            self.parallel_for(<Task>self.build_finger, &scope, 1, WHOLE)
         return scope.span, 0
 
     cdef int build_finger(self, Worker* worker, Scope* scope, uint32_t i) except -1 nogil:

@@ -12,7 +12,7 @@ from libc.stdint cimport uint32_t
 from .builder cimport Builder
 from .karger_ruhl cimport walk
 from .lists cimport NOBODY, FingerLists, Point, clear, last_distances, list_size
-from .tasks cimport Scope, Task, Worker
+from .tasks cimport LEFT_HALF, Scope, Task, Worker
 from .walk cimport Step
 
 cdef enum:
@@ -27,9 +27,11 @@ cdef class DivideAndConquer(Builder):
         self.stand_ins = FingerLists(capacities, self.lists.alpha, False, self.lists.spare_bytes)
         return self.divide()
 
-    cdef int merge(self, Scope* scope) except -1 nogil:
-        scope.layers = 1
-        return self.parallel_for(<Task>self.build_finger, scope, scope.first, scope.middle, NULL)
+    cdef int merge(self, Scope* scopes, uint32_t count) except -1 nogil:
+        cdef uint32_t t
+        for t in range(count):
+            scopes[t].layers = 1
+        return self.parallel_for(<Task>self.build_finger, scopes, count, LEFT_HALF)
 
     cdef int build_finger(self, Worker* worker, Scope* scope, uint32_t i) except -1 nogil:
         cdef Point* point = &self.lists.of[i]
@@ -54,6 +56,6 @@ cdef class DivideAndConquer(Builder):
             step = <const Step*>worker.log.records + t
             if step.evicts:
                 worker.tally.entries_read += 1
-                self.lists.offer(&worker.tally, point, step.next, step.next_distance, step.focus)
+                self.lists.offer(&worker.tally, point, step.nxt, step.nxt_distance, step.cur)
         self.lists.build_tail(&worker.tally, point)
         return 0

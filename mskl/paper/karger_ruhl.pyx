@@ -37,14 +37,14 @@ cdef int64_t walk(
     It walks through `lists`, and appends to `point`, which belongs to `own`.
     """
     cdef Step step
-    step.next, step.next_distance = cur, distance
-    while step.next != NOBODY:
+    step.nxt, step.nxt_distance = cur, distance
+    while step.nxt != NOBODY:
         worker.tally.steps += 1
-        step.focus, step.distance, step.bound = step.next, step.next_distance, point.radius
-        step.radius = step.distance + max(step.bound, step.distance)
-        step.position = binary_search(&lists.of[step.focus], widen(points, step.radius), &worker.tally)
-        choose_next(points, lists, worker, &step, 0, max(step.bound, step.distance))
+        step.cur, step.distance, step.bound = step.nxt, step.nxt_distance, point.radius
+        step.r = step.distance + max(step.bound, step.distance)
+        step.k = binary_search(&lists.of[step.cur], widen(points, step.r), &worker.tally)
+        choose_next(points, lists, worker, &step, max(step.bound, step.distance))
         if step.evicts:
-            own.evict(&worker.tally, point, step.next, step.next_distance, step.focus)
+            own.evict(&worker.tally, point, step.nxt, step.nxt_distance, step.cur)
         note(trace, &step)
-    return step.focus
+    return step.cur

@@ -14,6 +14,7 @@ class Queries(Tasks):
         lists: FingerLists,
         rows: NDArray[np.int64],
         queries: Points,
+        starts: NDArray[np.int64],
         use_pointers: bool,
         threads: int,
     ) -> None: ...

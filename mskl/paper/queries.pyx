@@ -17,7 +17,7 @@ from ..metrics.points cimport Points, widen
 from ..metrics.ties cimport precedes, with_ties
 from .karger_ruhl cimport walk
 from .lists cimport NOBODY, FingerLists, Point, last_distances
-from .tasks cimport Log, Scope, Tally, Task, Tasks, Worker, append, fetch_and_add_64, measure, new_scope
+from .tasks cimport WHOLE, Scope, Tally, Task, Tasks, Worker, append, fetch_and_add_64, measure, new_scope
 from .walk cimport Step, align_focus, binary_search, choose_next, follow_pointer, note, noted_steps
 
 
@@ -30,23 +30,27 @@ HIT = np.dtype([("query", np.int64), ("row", np.int64), ("distance", np.float64)
 
 
 cdef class Queries(Tasks):
-    """One batch of queries. `rows` gives the row of each rank. A subclass says what is kept of the points met."""
+    """One batch of queries. A subclass says what is kept of the points met.
+
+    `rows` gives the row of each rank, and `starts` the first rank that each query searches.
+    """
 
     cdef FingerLists lists
     cdef Points queries
-    cdef const int64_t[::1] rows
+    cdef const int64_t[::1] rows, starts
     cdef bint use_pointers, tracing
-    cdef uint32_t opening  # the ranks below this are looked at before the walk, which starts from the last of them
+    cdef uint32_t opening  # so many ranks are looked at before the walk, which starts from the last of them
 
-    def __init__(self, Points points, FingerLists lists, rows, Points queries, bint use_pointers, int threads):
+    def __init__(self, Points points, FingerLists lists, rows, Points queries, starts, bint use_pointers, int threads):
         super().__init__(points, queries.size, threads)
         self.lists, self.rows, self.queries, self.use_pointers = lists, rows, queries, use_pointers
+        self.starts = starts
 
     cdef int answer_all(self) except -1:
         cdef Scope scope = new_scope(0, 0, self.queries.size, NULL)
         if self.lists.size:
             with nogil:
-                self.parallel_for(<Task>self.answer, &scope, 0, scope.stop, NULL)
+                self.parallel_for(<Task>self.answer, &scope, 1, WHOLE)
         return 0
 
     cdef double bound(self, uint32_t query) noexcept nogil:
@@ -63,22 +67,22 @@ cdef class Queries(Tasks):
         cdef double reach
         cdef Step step
         self.points.aim(worker.probe, self.queries, query)
-        for rank in range(self.opening):
-            step.next, step.next_distance = rank, measure(self.points, worker, rank)
-            self.keep(worker, query, rank, step.next_distance)
-        while step.next != NOBODY:
+        for rank in range(self.starts[query], self.starts[query] + self.opening):
+            step.nxt, step.nxt_distance = rank, measure(self.points, worker, rank)
+            self.keep(worker, query, rank, step.nxt_distance)
+        while step.nxt != NOBODY:
             tally.steps += 1
-            step.focus, step.distance, step.bound = step.next, step.next_distance, self.bound(query)
+            step.cur, step.distance, step.bound = step.nxt, step.nxt_distance, self.bound(query)
             reach = step.bound if self.points.reports_inner else with_ties(step.bound)
-            step.radius = step.distance + max(reach, step.distance)
-            focus = &self.lists.of[step.focus]
+            step.r = step.distance + max(reach, step.distance)
+            focus = &self.lists.of[step.cur]
             if self.use_pointers:
-                step.position = align_focus(focus, k, widen(self.points, step.radius), tally)
+                step.k = align_focus(focus, k, widen(self.points, step.r), tally)
             else:
-                step.position = binary_search(focus, widen(self.points, step.radius), tally)
-            choose_next(self.points, self.lists, worker, &step, 0, max(nextafter(reach, INFINITY), step.distance))
-            if step.next != NOBODY:
-                step.evicts = self.keep(worker, query, step.next, step.next_distance)
+                step.k = binary_search(focus, widen(self.points, step.r), tally)
+            choose_next(self.points, self.lists, worker, &step, max(nextafter(reach, INFINITY), step.distance))
+            if step.nxt != NOBODY:
+                step.evicts = self.keep(worker, query, step.nxt, step.nxt_distance)
                 if self.use_pointers:
                     k = follow_pointer(self.lists, &step, tally)
             note(&worker.log if self.tracing else NULL, &step)
@@ -142,14 +146,9 @@ cdef class Within(Queries):
 
     def search(self, radii, int64_t most):
         """Every query, row and inner distance within range, in no order; or a MemoryError if more than `most`."""
-        cdef Log* log
         self.listing, self.room = True, most
         self.count(radii)
-        parts = []
-        for t in range(self.threads):
-            log = &self.workers[t].log
-            parts.append(log.records[:log.count * sizeof(Hit)] if log.count else b"")
-        return np.frombuffer(b"".join(parts), HIT)
+        return np.frombuffer(self.logged(sizeof(Hit)), HIT)
 
     cdef double bound(self, uint32_t query) noexcept nogil:
         return self.radii[query]

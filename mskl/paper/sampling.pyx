@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ..metrics.points cimport Points, widen
 from ..metrics.ties cimport precedes
-from .tasks cimport Scope, Task, Tasks, Worker, measure, new_scope
+from .tasks cimport WHOLE, Scope, Task, Tasks, Worker, measure, new_scope
 
 cdef enum:
     DRAWS_BETWEEN_POLLS = 65536
@@ -41,7 +41,7 @@ cdef class SamplingWalks(Tasks):
         self.distances = np.empty(scope.stop)
         self.rows, self.arrived = np.zeros((2, scope.stop), np.int64)
         with nogil:
-            self.parallel_for(<Task>self.walk, &scope, 0, scope.stop, NULL)
+            self.parallel_for(<Task>self.walk, &scope, 1, WHOLE)
         return self.distances.base, self.rows.base, self.arrived.base
 
     cdef int walk(self, Worker* worker, Scope* scope, uint32_t query) except -1 nogil:

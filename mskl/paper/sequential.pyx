@@ -33,19 +33,19 @@ cdef class Sequential(Builder):
         for slot in range(self.lists.alpha):
             advance(self.lists, point, 0)[slot] = 0
         align_all(self.lists, point, tally)
-        step.next, step.next_distance = i + self.lists.alpha, last_distances(self.lists, point)[last]
+        step.nxt, step.nxt_distance = i + self.lists.alpha, last_distances(self.lists, point)[last]
         while True:
             tally.steps += 1
-            step.focus, step.distance, step.bound = step.next, step.next_distance, point.radius
-            step.radius = step.distance + max(step.bound, step.distance)
-            step.position = align_focus(&self.lists.of[step.focus], k, widen(self.points, step.radius), tally)
-            choose_next(self.points, self.lists, worker, &step, 0, max(step.bound, step.distance))
-            if step.next == NOBODY:
-                self.control[i] = step.focus
+            step.cur, step.distance, step.bound = step.nxt, step.nxt_distance, point.radius
+            step.r = step.distance + max(step.bound, step.distance)
+            step.k = align_focus(&self.lists.of[step.cur], k, widen(self.points, step.r), tally)
+            choose_next(self.points, self.lists, worker, &step, max(step.bound, step.distance))
+            if step.nxt == NOBODY:
+                self.control[i] = step.cur
                 return 0
             k = follow_pointer(self.lists, &step, tally)
             if step.evicts:
-                self.lists.evict(tally, point, step.next, step.next_distance, step.focus)
+                self.lists.evict(tally, point, step.nxt, step.nxt_distance, step.cur)
                 advance(self.lists, point, point.complete - 1)[last] = k
                 align_all(self.lists, point, tally)
 

@@ -4,21 +4,18 @@ from libc.stdint cimport int64_t, uint32_t
 
 from ..metrics.points cimport Points
 from .lists cimport NOBODY, FingerLists, Point, advance, last_complete, list_size, members
-from .tasks cimport Log, Tally, Worker, append, measure
-
-cdef extern from * nogil:
-    void prefetch "__builtin_prefetch"(const void* address)
+from .tasks cimport Log, Tally, Worker, append, measure, prefetch
 
 
-cdef struct Step:
-    uint32_t focus        # the paper's cur
-    uint32_t position     # of the focus list F* among the lists of `focus`
-    double distance       # from the walk's own point to `focus`
-    double bound          # the radius of the walk's own list F
-    double radius         # r
-    uint32_t next         # the paper's nxt; NOBODY if the walk stops
-    uint32_t slot         # of `next` in F*
-    double next_distance
+cdef struct Step:  # with the names of the pseudocode
+    uint32_t cur     # the focus point
+    uint32_t k       # the position of the focus list F* among its lists
+    double distance  # from the walk's own point to `cur`
+    double bound     # the radius of the walk's own list F
+    double r         # the search radius
+    uint32_t nxt     # NOBODY if the walk stops
+    uint32_t slot    # of `nxt` in F*
+    double nxt_distance
     bint evicts
 
 
@@ -55,33 +52,33 @@ cdef inline uint32_t align_pointer(const Point* target, uint32_t k, double radiu
 
 
 cdef inline int choose_next(
-    Points points, FingerLists lists, Worker* worker, Step* step, uint32_t first_slot, double closer_than
+    Points points, FingerLists lists, Worker* worker, Step* step, double closer_than
 ) except -1 nogil:
     # The first member of the focus list that is closer than `closer_than`; else its last, if it is complete.
-    cdef const Point* focus = &lists.of[step.focus]
-    cdef const uint32_t* ranks = members(lists, focus, step.position)
-    cdef uint32_t slot, size = list_size(lists, focus, step.position)
-    for slot in range(first_slot, min(size, first_slot + 4)):
+    cdef const Point* focus = &lists.of[step.cur]
+    cdef const uint32_t* ranks = members(lists, focus, step.k)
+    cdef uint32_t slot, size = list_size(lists, focus, step.k)
+    for slot in range(min(size, 4)):
         prefetch(points.base + ranks[slot] * points.stride)
         prefetch(&lists.of[ranks[slot]])
-    step.next = NOBODY
-    for slot in range(first_slot, size):
+    step.nxt = NOBODY
+    for slot in range(size):
         worker.tally.entries_read += 1
-        step.next_distance = measure(points, worker, ranks[slot])
-        if step.next_distance < closer_than or slot == lists.alpha - 1:
-            step.next, step.slot = ranks[slot], slot
+        step.nxt_distance = measure(points, worker, ranks[slot])
+        if step.nxt_distance < closer_than or slot == lists.alpha - 1:
+            step.nxt, step.slot = ranks[slot], slot
             break
-    step.evicts = step.next != NOBODY and step.next_distance < step.bound
+    step.evicts = step.nxt != NOBODY and step.nxt_distance < step.bound
     return 0
 
 
 cdef inline uint32_t follow_pointer(FingerLists lists, const Step* step, Tally* tally) noexcept nogil:
     # F*.advance[nxt]. A tail list has no pointers, but its members are all in the last complete list, if there is one.
-    cdef const Point* focus = &lists.of[step.focus]
-    cdef uint32_t slot = step.slot, k = min(step.position, last_complete(focus))
+    cdef const Point* focus = &lists.of[step.cur]
+    cdef uint32_t slot = step.slot, k = min(step.k, last_complete(focus))
     if not focus.complete:
         return 0
-    while members(lists, focus, k)[slot] != step.next:
+    while members(lists, focus, k)[slot] != step.nxt:
         slot += 1
         tally.entries_read += 1
     tally.entries_read += 1

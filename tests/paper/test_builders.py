@@ -31,8 +31,11 @@ def check_every_builder(points, alpha, n_jobs, **order):
         assert lists == expected, name
         has_pointers = run.algorithm in ("sequential", "parallel")
         assert pointers == (pointers_by_definition(expected, alpha) if has_pointers else no_pointers), name
-    for name in ("sequential", "control_tree"):
+    for name in ("sequential", "control_tree", "parallel"):
         assert runs[name].control.tolist() == runs["karger_ruhl"].control.tolist()
+    nearest_successors = [own[-2][1][0] for own in expected[:-alpha]]
+    for name in ("parallel", "printed radius"):
+        assert (runs[name].control[: len(nearest_successors)] >= nearest_successors).all()
 
 
 @pytest.mark.parametrize("alpha", [1, 2, 3, 8])

@@ -3,8 +3,13 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
+from mskl import Counts
+from mskl._core.walks import builder_for
+from mskl.metrics import resolve
 from mskl.paper import build, sampling_walk
+from mskl.paper._compact import compact_walks
 from mskl.paper.tasks import COUNTERS
 
 from .oracle import VARIANTS
@@ -130,3 +135,79 @@ def test_advance_trees_by_target_and_as_graphml(tmp_path):
         again = nx.read_graphml(tmp_path / "graph.graphml")
         assert [again.nodes[str(node)] for node in graph] == [graph.nodes[node] for node in graph]
         assert again.number_of_edges() == graph.number_of_edges()
+
+
+def test_settled_trees_by_target_and_as_graphml(tmp_path):
+    run = build(POINTS[:120], "parallel", alpha=3, keep_trees=True)
+    assert run.counts == build(POINTS[:120], "parallel", alpha=3).counts
+    trees = run.settled_trees()
+    assert len(trees) == run.counts.pointers_deferred
+    assert set(run.settled_trees(target=70)) == {node for node in trees if node[2] == 70} != set()
+    for (i, k, j), values in trees.nodes(data=True):
+        assert j in run.finger_lists(i)[k].members
+        assert (values["row"], values["target_row"]) == (run.order[i], run.order[j])
+        assert values["depth"] == len(nx.descendants(trees, (i, k, j)))
+    nx.write_graphml(trees, tmp_path / "trees.graphml")
+    assert nx.read_graphml(tmp_path / "trees.graphml").number_of_edges() == trees.number_of_edges() > 0
+
+
+def test_executed_span_worked_out_from_the_points():
+    for algorithm in ("karger_ruhl", "sequential"):
+        counts = build(POINTS[:100], algorithm).counts
+        assert counts.executed_span == counts.work
+    flat = build(POINTS[:100], "definition")
+    assert flat.counts.executed_span == flat.point_counts.work.max() + 7
+
+
+def test_executed_span_is_the_heaviest_leaf_and_then_each_level_once():
+    run = build(POINTS[:256], "divide_and_conquer", alpha=1)  # 16 leaves of 16 points; a merge is one loop
+    merges = run.merge_counts.to_frame()
+    leaves = merges[merges.level >= 4].groupby(merges["first"] // 16).work.sum()
+    above = merges[merges.level < 4]
+    heaviest_tasks = (above.span - np.log2(above.middle - above["first"])).groupby(above.level).max()
+    assert run.counts.executed_span == leaves.max() + 4 + (heaviest_tasks + 7).sum()
+
+
+def test_the_parallelism_that_runs_grows_with_n():
+    points = np.random.default_rng(0).random((2**14, 1))
+    small, large = (build(points[:n], "parallel", alpha=4).counts for n in (2**12, 2**14))
+    assert large.span < large.executed_span
+    assert large.work / large.executed_span > 3 * small.work / small.executed_span
+
+
+def test_the_tuned_build_counts_its_schedule():
+    points = resolve("euclidean", None).fit(POINTS)
+    found = {}
+    for threads, planned in ((1, 1), (1, 16), (3, 16)):
+        builder = builder_for(points, 8, 2.0)
+        totals = builder.run(threads, False, planned)[2]
+        assert totals["distance_calls"] + totals["hops"] < builder.work < 2 * totals["distance_calls"]
+        found[threads, planned] = builder.work, builder.executed_span
+    assert found[1, 16] == found[3, 16]
+    assert found[1, 16][1] < found[1, 1][1] / 2 < found[1, 1][0] / 2
+
+
+@pytest.mark.parametrize(("alpha", "n", "spread"), [(1, 200, 2**40), (3, 300, 9), (40, 400, 2**40), (9, 7, 2**40)])
+def test_compact_lists_give_the_steps_of_literal_ones(alpha, n, spread):
+    rng = np.random.default_rng(n)
+    items, starts = rng.integers(spread, size=(n + 50, 2)), rng.integers(n, size=50)
+    metric = resolve("euclidean", None)
+    built, asked = compact_walks(metric.fit(items[:n]), alpha, metric.encode(items[n:]), starts)
+    run = build(items[:n], "karger_ruhl", alpha=alpha, order=range(n))
+    distances, _, counts = run.query(items[n:], start=starts, return_counts=True)
+    assert built == Counts(
+        steps=run.point_counts.steps, distance_calls=run.point_counts.distance_calls, control=run.control
+    )
+    assert asked == Counts(steps=counts.steps, distance_calls=counts.distance_calls, nearest=distances[:, 0])
+
+
+def test_a_query_from_a_start_is_one_on_the_later_ranks_alone():
+    run = build(POINTS[:300], "parallel", alpha=3, order=range(300))
+    for start in (1, 117, 297):
+        alone = build(POINTS[start:300], "sequential", alpha=3, order=range(300 - start))
+        ours, theirs = (
+            each.query(POINTS[-20:], 3, start=at, return_counts=True) for each, at in ((run, start), (alone, 0))
+        )
+        assert (ours[1] == theirs[1] + start).all() and ours[2] == theirs[2]
+        within = run.query_radius(POINTS[-20:], 0.2, count_only=True, start=np.full(20, start))
+        assert within.tolist() == (cdist(POINTS[-20:], POINTS[start:300]) <= 0.2).sum(axis=1).tolist()

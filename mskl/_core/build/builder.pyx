@@ -3,6 +3,9 @@
 Both halves of a range are built on their own. Then each point of the left half resumes its walk at its control
 point, the pivot at which it stopped, and walks through the right half. That needs the control point's lists to reach
 into the right half first, so the left half goes down its control tree in parallel: see layers.pxd.
+
+A build counts its `work`, which is distance calls, hops and the points that scheduling visits, and its `executed_span`:
+the work between two parallel loops, and for each loop the heaviest task plus the logarithm of their number.
 """
 
 from functools import cache
@@ -10,8 +13,10 @@ from functools import cache
 import numpy as np
 
 from cython.parallel cimport prange, threadid
-from libc.math cimport sqrt
+from libc.math cimport ceil, log2, sqrt
+from libc.stdlib cimport free
 
+from ..._runtime.heap cimport zeroed
 from .layers cimport cut_tree, sort_into_layers
 from ..storage.lists cimport Lists
 
@@ -31,6 +36,9 @@ cdef class Builder:
         self.points, self.alpha, self.dimension = points, alpha, dimension
         self.leaf = alpha
 
+    def __dealloc__(self):
+        free(self.efforts)
+
     cdef int resume(
         self, int thread, const uint32_t* ranks, Py_ssize_t count, uint32_t middle, uint32_t stop
     ) except -1 nogil:
@@ -42,10 +50,15 @@ cdef class Builder:
         with gil:
             raise NotImplementedError
 
-    def run(self, int threads, progress):
-        """Return the finished ``Lists``, the control points and the counters."""
+    def run(self, int threads, progress, int planned_threads=0):
+        """Return the finished ``Lists``, the control points and the counters.
+
+        With `planned_threads` the tasks are cut as for so many threads, to count the span of a larger machine.
+        """
         cdef Py_ssize_t t, size = self.points.size
         self.lists, self.workspaces = GrowingLists(size, self.alpha), Workspaces(self.points, threads)
+        self.team, self.efforts = threads, <Effort*>zeroed(threads, sizeof(Effort))
+        threads = planned_threads or threads
         control = np.empty(size, np.uint32)
         self.control, self.control_distance = control, np.empty(size)
         cdef uint32_t[:, ::1] room = np.empty((5, size + 1), np.uint32)
@@ -58,11 +71,16 @@ cdef class Builder:
         cdef uint32_t[:, ::1] ranges = np.array(small, np.uint32)
         cdef uint32_t first, stop
         with ProgressMonitor(progress, walks_in(size, self.leaf), "building", "walks") as self.monitor:
-            for t in prange(ranges.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+            for t in prange(ranges.shape[0], nogil=True, schedule="dynamic", num_threads=self.team):
                 self.build_range(threadid(), ranges[t, 0], ranges[t, 1])
+                self.end_task(threadid())
+            self.barrier(ranges.shape[0])
             for first, stop in large:
                 with nogil:
                     self.merge(0, threads, first, stop)
+        self.end_task(0)
+        self.barrier(1)
+        self.work = sum([self.efforts[t].ended for t in range(self.team)])
         entries, ends = self.lists.close()
         return Lists(entries, ends, self.alpha, self.dimension), control, self.workspaces.totals()
 
@@ -83,15 +101,20 @@ cdef class Builder:
         cdef const uint32_t* preorder = self.schedule.preorder
         cdef Py_ssize_t task, at, piece = share_of(self, middle - first, threads, stop - middle)
         cdef uint32_t trunk = cut_tree(&self.schedule, &self.control[0], first, middle, piece)
+        self.efforts[thread].visits += 3 * (middle - first)
         self.resume_layers(thread, threads, self.schedule.trunk, first, first + trunk, middle, stop)
         if threads == 1:
             for task in range((middle - first + piece - 1) // piece):
                 at = first + task * piece
                 self.resume_layers(thread, 1, preorder, at, min(at + piece, middle), middle, stop)
         else:
-            for task in prange((middle - first + piece - 1) // piece, schedule="dynamic", num_threads=threads):
+            self.end_task(thread)
+            self.barrier(1)
+            for task in prange((middle - first + piece - 1) // piece, schedule="dynamic", num_threads=self.team):
                 at = first + task * piece
                 self.resume_layers(threadid(), 1, preorder, at, min(at + piece, middle), middle, stop)
+                self.end_task(threadid())
+            self.barrier((middle - first + piece - 1) // piece)
         return 0
 
     cdef int resume_layers(
@@ -102,6 +125,7 @@ cdef class Builder:
         cdef const uint32_t* ranks = self.schedule.ranks
         cdef const uint32_t* ends = self.schedule.ends + begin
         cdef Py_ssize_t layer, task, at, share, size
+        self.efforts[thread].visits += 2 * (end - begin)
         for layer in range(sort_into_layers(&self.schedule, members, begin, end)):
             size = ends[layer] - begin
             if threads == 1 or size * self.points.cost < 64:
@@ -109,12 +133,32 @@ cdef class Builder:
                 self.monitor.poll(size)
             else:
                 share = share_of(self, size, threads, stop - middle)
-                for task in prange((size + share - 1) // share, schedule="dynamic", num_threads=threads):
+                self.end_task(thread)
+                self.barrier(1)
+                for task in prange((size + share - 1) // share, schedule="dynamic", num_threads=self.team):
                     at = task * share
                     self.resume(threadid(), ranks + begin + at, min(share, size - at), middle, stop)
                     self.monitor.poll(min(share, size - at))
+                    self.end_task(threadid())
+                self.barrier((size + share - 1) // share)
             begin = ends[layer]
         return 0
+
+    cdef void end_task(self, int thread) noexcept nogil:
+        cdef Effort* effort = self.efforts + thread
+        cdef int64_t work = effort.visits
+        cdef Py_ssize_t t
+        for t in range(self.workspaces.workspaces[thread].size):
+            work += self.workspaces.workspaces[thread].states[t].distance_calls
+            work += self.workspaces.workspaces[thread].states[t].hops
+        effort.longest, effort.ended = max(effort.longest, work - effort.ended), work
+
+    cdef void barrier(self, Py_ssize_t tasks) noexcept nogil:
+        cdef int64_t longest = 0
+        cdef int thread
+        for thread in range(self.team):
+            longest, self.efforts[thread].longest = max(longest, self.efforts[thread].longest), 0
+        self.executed_span += longest + <int64_t>ceil(log2(max(tasks, 1)))
 
 
 cdef inline Py_ssize_t share_of(Builder builder, Py_ssize_t walks, int threads, uint32_t ranks) noexcept nogil:
