@@ -39,7 +39,12 @@ def number_characters(texts, symbol_of):
 
 cdef inline int translate(Unit* units, Py_ssize_t length, uint32_t* table, symbol_of, uint32_t* symbols) except -1:
     cdef Py_ssize_t at
+    cdef uint32_t seen = 0
     for at in range(length):
+        symbols[at] = table[units[at]] - 1
+    for at in range(length):
+        seen |= symbols[at]
+    for at in range(length if seen >> 31 else 0):  # some character is new
         if not table[units[at]]:
             table[units[at]] = symbol_of(chr(units[at])) + 1
         symbols[at] = table[units[at]] - 1

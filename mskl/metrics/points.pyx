@@ -187,17 +187,32 @@ cdef inline Record record_at(const char* base, size_t size, const int64_t* start
     return Record(base + starts[i] * size, (starts[i + 1] - starts[i]) * size)
 
 
+cdef inline uint64_t mixed(uint64_t state, uint64_t word) noexcept nogil:
+    state = (state ^ word) * 0x9E3779B97F4A7C15ULL
+    return state ^ (state >> 32)
+
+
 cdef inline uint64_t hash_record(const char* record, size_t size) noexcept nogil:
     cdef uint64_t word, state = size
-    cdef size_t at = 0
+    cdef uint64_t lanes[4]
+    cdef size_t lane, at = 0
+    if size >= 128:  # four chains of multiplications overlap
+        for lane in range(4):
+            lanes[lane] = lane
+        while at + 32 <= size:
+            for lane in range(4):
+                memcpy(&word, record + at + 8 * lane, 8)
+                lanes[lane] = mixed(lanes[lane], word)
+            at += 32
+        for lane in range(4):
+            state = mixed(state, lanes[lane])
     while at < size:
         word = 0
         if at + 8 <= size:
             memcpy(&word, record + at, 8)
         else:
             memcpy(&word, record + at, size - at)
-        state = (state ^ word) * 0x9E3779B97F4A7C15ULL
-        state ^= state >> 32
+        state = mixed(state, word)
         at += 8
     return state * 0xD6E8FEB86659FD93ULL
 

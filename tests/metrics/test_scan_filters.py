@@ -84,7 +84,7 @@ def test_strings_of_every_length(metric, longest):
 @pytest.mark.parametrize("metric", SCORERS)
 def test_long_strings_with_and_without_near_copies(metric):
     rng = np.random.default_rng(0)
-    texts = [text for length in (280, 300, 310) for text in family(rng, length)]
+    texts = [text for length in (66, 280, 400) for text in family(rng, length)]
     assert_scan_finds(cdist(texts[::3], texts[1:], scorer=SCORERS[metric]), texts[1:], texts[::3], metric)
 
 

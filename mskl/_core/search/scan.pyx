@@ -29,9 +29,6 @@ cdef struct Collector:
 
 
 cdef class Scan(Searcher):
-    cdef readonly ScanFilter scan_filter
-    cdef const double[::1] ceilings  # the scan filter's trial bounds, then infinity
-
     def __init__(self, Points points, ScanFilter scan_filter=None):
         self.points = points
         self.scan_filter = scan_filter or points.scan_filter() or ScanFilter(points)
@@ -44,6 +41,12 @@ cdef class Scan(Searcher):
         scan_filter = self.scan_filter.for_batch(queries, k, bound)
         return self if scan_filter is self.scan_filter else Scan(self.points, scan_filter)
 
+    cdef int start_task(self, ScanTask* task, Workspaces workspaces, int thread) except -1 nogil:
+        """A task without queries."""
+        cdef char* scratch = <char*>workspaces.scratch(thread, self.scan_filter.scratch_bytes + 64)
+        task[0] = ScanTask(NULL, 0, accept, scratch + (-<uintptr_t>scratch & 63), NULL, 0)
+        return 0
+
     cdef int search(
         self, QueryState* states, Py_ssize_t count, Points queries, Workspaces workspaces, int thread,
         ProgressMonitor monitor
@@ -52,8 +55,9 @@ cdef class Scan(Searcher):
         cdef Collector collectors[MOST_QUERIES]
         cdef Py_ssize_t t, trial
         cdef ResultSet* found
-        cdef char* scratch = <char*>workspaces.scratch(thread, self.scan_filter.scratch_bytes + 64)
-        cdef ScanTask task = ScanTask(&asked[0], count, accept, scratch + (-<uintptr_t>scratch & 63), NULL, 0)
+        cdef ScanTask task
+        self.start_task(&task, workspaces, thread)
+        task.queries = asked
         assert count <= self.width
         for t in range(count):
             collectors[t] = Collector(states + t, -1, -1)

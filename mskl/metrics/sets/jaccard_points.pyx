@@ -15,7 +15,7 @@ from ..bits cimport bit_distances
 from ..matrix_points cimport MatrixPoints
 from ..points cimport Points
 from ..ratios cimport dice_of, sokal_sneath_of
-from ..scan_filter cimport ScanFilter, ScanQuery, ScanTask, items_to_scan, pair_bound, refresh_bound
+from ..scan_filter cimport ScanFilter, ScanQuery, ScanTask, items_to_scan, pair_bound
 from ..sequence_points cimport Copy, Run, Sequences, run_at
 
 
@@ -142,6 +142,9 @@ cdef class PostingFilter(ScanFilter):
         self.nbytes = self.holders.nbytes + self.firsts.nbytes
         self.scratch_bytes = (2 * points.size + 1) * sizeof(uint32_t)
 
+    def trial_bounds(self):
+        return (1 - 1e-12,)  # only a bound of 1 takes in the disjoint sets
+
     cdef int scan(self, const ScanTask* task, Points queries, ProgressMonitor monitor) except -1 nogil:
         cdef ScanQuery* scanned = task.queries
         cdef Run query = run_at(<Sequences>queries, scanned.item)
@@ -168,8 +171,6 @@ cdef class PostingFilter(ScanFilter):
                 distance = jaccard(shared[item], run_at(self.sets, item).length + query.length - shared[item])
                 if distance <= bound:
                     task.accept(scanned, &item, &distance, 1)
-        if scanned.bound >= 1:
-            refresh_bound(task, scanned)
         if max(scanned.bound, task.widest) < 1:
             scanned.compared += count
             return 0

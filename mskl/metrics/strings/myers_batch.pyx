@@ -1,9 +1,13 @@
-"""A scan filter for the edit distances: up to 64 short queries are compared with a string at once.
+"""A scan filter for the edit distances: up to 64 queries are compared with a string at once.
 
 Queries of like length are batched, one to each lane of a vector, with a bit for each of their positions. A distance is
 at least the difference in length, so a batch takes the strings by length, from its own outward, and skips those that
-none of its queries can want. A query of more than 64 symbols does the same alone. For the Damerau-Levenshtein
-distance the lanes give a lower bound, and the strings that pass it are measured.
+none of its queries can want.
+
+The lanes give the Levenshtein and indel distances of queries of up to 64 symbols. Otherwise they only screen, by the
+longest common subsequence, and the strings that pass are measured. If strings are within b edits, that subsequence
+leaves out at most b symbols of either, and so it does for their first m symbols. Under a small bound a longer query
+therefore screens by its first 16 to 64 symbols, and under a large one it measures every string.
 """
 
 import numpy as np
@@ -54,6 +58,7 @@ cdef struct Group:
     Query* queries  # ascending by length
     Py_ssize_t count
     int scale       # a lane has 2**scale bytes
+    bint by_heads   # whether the queries are longer than their lanes
     int isa
 
 
@@ -79,12 +84,14 @@ cdef class MyersBatchFilter(ScanFilter):
         length = lengths.sum() / max(len(lengths), 1)
         if length <= 64:
             self.width, self.cost = MOST_QUERIES, (0.3 + 0.012 * length * length) * (4 >> cpu.isa)
+        else:
+            self.width = 80
         self.scratch_bytes = sizeof(MyersBatch) + points.universe * sizeof(uint16_t)
 
     def trial_bounds(self):
         """Unlike strings pass a bound b after about 2b symbols, so a trial at an eighth of the length costs little."""
         length = len(self.strings.symbol_array) // max(self.points.size, 1)
-        return tuple([float(bound) for bound in (3, 12, 31, 127, 511, 2047, 8191) if max(64, 8 * bound) < length])
+        return tuple([float(bound) for bound in (3, 15, 31, 127, 511, 2047, 8191) if max(64, 8 * bound) < length])
 
     def join_order(self):
         return np.asarray(self.items).astype(np.int64)
@@ -94,7 +101,9 @@ cdef class MyersBatchFilter(ScanFilter):
         cdef Query query
         cdef Group group
         cdef Py_ssize_t t, at, stop = task.count
+        cdef double widest = task.widest
         for t in range(task.count):
+            widest = max(widest, task.queries[t].bound)
             query, at = Query(task.queries + t, run_at(<Sequences>queries, task.queries[t].item)), t
             while at and by_length[at - 1].run.length > query.run.length:
                 by_length[at] = by_length[at - 1]
@@ -105,7 +114,12 @@ cdef class MyersBatchFilter(ScanFilter):
             group.scale = 0
             while group.scale < LONG and by_length[stop - 1].run.length > 8 << group.scale:
                 group.scale += 1
+            group.by_heads = group.scale == LONG
+            if group.by_heads:
+                group.scale = 1 if widest < 4 else 2 if widest < 8 else 3 if widest < 18 else LONG
             group.count = 1 if group.scale == LONG else min(stop, 16 << group.isa >> group.scale)
+            while group.by_heads and by_length[stop - group.count].run.length <= 64:
+                group.count -= 1
             stop -= group.count
             group.queries = by_length + stop
             self.sift_group(task, &group, monitor)
@@ -137,7 +151,7 @@ cdef class MyersBatchFilter(ScanFilter):
         memset(task.scratch, 0, self.scratch_bytes)
         for lane in range(group.count):
             run = group.queries[lane].run
-            for at in range(run.length):
+            for at in range(min(run.length, 8 << group.scale)):
                 set_bits(batch.positions, group.scale, lane, <uint64_t>1 << at)
                 if run.symbols[at] < self.strings.universe:
                     if not lines[run.symbols[at]]:
@@ -150,16 +164,18 @@ cdef class MyersBatchFilter(ScanFilter):
     ) except -1 nogil:
         """Compare the group with the strings of one length, for as long as any of its queries may want one."""
         cdef Py_ssize_t lane, gap, least, first = self.firsts[which], end = self.end_of(task, group, which)
-        cdef Py_ssize_t steps = (1 + self.lengths[which]) * (1 + group.queries[0].run.length // 64)
-        cdef Stretch stretch = Stretch(self.strings.symbols, NULL, NULL, NULL, self.lengths[which], 0, 1 + self.swaps)
+        cdef Py_ssize_t length = self.lengths[which], steps = (1 + length) * (1 + group.queries[0].run.length // 64)
+        cdef Stretch stretch = Stretch(self.strings.symbols, NULL, NULL, NULL, length, 0, 1 + self.swaps)
         cdef uint32_t items[PICKED]
         cdef int64_t starts[PICKED]
         cdef bint wanted
+        if group.by_heads and group.scale < LONG:
+            steps, stretch.length, stretch.factor = length + 64, min(length, 8 << group.scale), 2
         stretch.join_bounds = task.join_bounds if task.widest > 0 else NULL
         while first < end:
-            wanted, least = False, stretch.length + group.queries[0].run.length
+            wanted, least = False, length + group.queries[0].run.length
             for lane in range(group.count):
-                gap = labs(group.queries[lane].run.length - stretch.length)
+                gap = labs(group.queries[lane].run.length - length)
                 wanted, least = wanted | (gap <= group.queries[lane].scanned.bound), min(least, gap)
             if wanted:
                 stretch.items, stretch.starts = &self.items[first], &self.starts[first]
@@ -176,7 +192,7 @@ cdef class MyersBatchFilter(ScanFilter):
             if group.scale == LONG:
                 self.measure(task, group.queries[0].scanned, stretch.items, stretch.count)
             else:
-                self.compare(task, group, &stretch)
+                self.compare(task, group, &stretch, length)
             for lane in range(group.count):
                 group.queries[lane].scanned.compared += stretch.count
             monitor.poll(0)
@@ -193,28 +209,30 @@ cdef class MyersBatchFilter(ScanFilter):
             low, high = (middle + 1, high) if self.items[middle] < last.scanned.item else (low, middle)
         return low
 
-    cdef int compare(self, const ScanTask* task, const Group* group, const Stretch* stretch) except -1 nogil:
+    cdef int compare(
+        self, const ScanTask* task, const Group* group, const Stretch* stretch, Py_ssize_t length
+    ) except -1 nogil:
         cdef MyersBatch* batch = <MyersBatch*>task.scratch
-        cdef Compare compare = COMPARE[group.isa][4 * self.by_indels + group.scale]
+        cdef Compare compare = COMPARE[group.isa][4 * (self.by_indels or group.by_heads) + group.scale]
         cdef Py_ssize_t lane, longer, at = 0
         cdef uint64_t hits
         cdef double distance
         cdef Query query
         for lane in range(group.count):
-            self.set_limits(batch, group, lane, stretch.length)
+            self.set_limits(batch, group, lane, length)
         while (at := compare(batch, <uint16_t*>(batch + 1), stretch, at, &hits)) < stretch.count:
             while hits and (lane := __builtin_ctzll(hits) >> group.scale) < group.count:
                 hits &= ~(((<uint64_t>1 << (1 << group.scale)) - 1) << (lane << group.scale))
                 query = group.queries[lane]
-                longer = stretch.length - query.run.length
+                longer = length - query.run.length
                 if task.join_bounds != NULL and (longer > 0 or longer == 0 and stretch.items[at] >= query.scanned.item):
                     continue
-                if self.swaps:
+                if self.swaps or group.by_heads:
                     self.measure(task, query.scanned, stretch.items + at, 1)
                 else:
                     distance = batch.scores[lane] + longer
                     task.accept(query.scanned, stretch.items + at, &distance, 1)
-                self.set_limits(batch, group, lane, stretch.length)
+                self.set_limits(batch, group, lane, length)
             at += 1
         return 0
 
@@ -223,7 +241,9 @@ cdef class MyersBatchFilter(ScanFilter):
     ) noexcept nogil:
         cdef Query query = group.queries[lane]
         cdef Py_ssize_t bound = <Py_ssize_t>min(query.scanned.bound, 1e18), offset = query.run.length - length + 1
-        if self.swaps:  # strings within b edits are within 2b indels, less their gap in length
+        if group.by_heads:  # a score is twice the symbols of the head that are left out
+            bound, offset = 2 * bound, 1
+        elif self.swaps:  # strings within b edits are within 2b indels, less their gap in length
             bound, offset = 2 * bound, offset - labs(query.run.length - length)
         set_lane(batch.limits, group.scale, lane, max(0, min(bound + offset, 255)))
         set_lane(batch.offsets, group.scale, lane, max(0, offset))

@@ -5,7 +5,8 @@ from ..sequence_points cimport Run, Sequences
 
 cdef struct Pattern:
     Run run            # a copy of the query
-    Py_ssize_t words, distinct, capacity
+    Py_ssize_t marked  # how many of its positions are in `matches`
+    Py_ssize_t words, distinct, capacity, run_capacity
     uint32_t* lines    # for each symbol, its line in `matches`; line 0 is for those that the query lacks
     uint32_t* symbols  # the symbol of each line
     uint64_t* matches  # a line is `words` words, with a bit for each position of its symbol
@@ -20,6 +21,7 @@ cdef struct Band:
 cdef class PatternStrings(Sequences):
     cdef Py_ssize_t scratch_cells
 
+    cdef int mark(self, Pattern* query, Py_ssize_t positions) except -1 nogil
     cdef Py_ssize_t bounded(self, const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil
 
 

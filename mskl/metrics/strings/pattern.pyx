@@ -8,6 +8,11 @@ from ..._runtime.heap cimport resized, zeroed
 from ..points cimport Points
 from ..sequence_points cimport run_at
 
+# Under a bound up to SMALL, a string is dropped within the query's HEAD or goes to `diagonals`, which needs no bits.
+cdef enum:
+    SMALL = 15
+    HEAD = 320
+
 
 cdef class PatternStrings(Sequences):
     """A probe holds, for each symbol, the positions that it has in the query."""
@@ -28,35 +33,44 @@ cdef class PatternStrings(Sequences):
     cdef void close_probe(self, void* probe) noexcept nogil:
         if probe != NULL:
             free((<Pattern*>probe).matches)
+            free(<void*>(<Pattern*>probe).run.symbols)
         free(probe)
 
     cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
         assert 0 <= item < source.size
         cdef Pattern* query = <Pattern*>probe
         cdef Run run = run_at(<Sequences>source, item)
-        cdef Py_ssize_t at, table, scratch, words = (run.length + 63) // 64, universe = self.universe
-        cdef uint32_t symbol
+        if run.length >= query.run_capacity:
+            query.run.symbols = <uint32_t*>resized(<void*>query.run.symbols, run.length + 64, sizeof(uint32_t))
+            query.run_capacity = run.length + 64
+        memcpy(<void*>query.run.symbols, run.symbols, run.length * sizeof(uint32_t))
+        query.run.length = run.length
+        return self.mark(query, min(run.length, <Py_ssize_t>HEAD))
+
+    cdef int mark(self, Pattern* query, Py_ssize_t positions) except -1 nogil:
+        """Fill in `matches` for the query's first so many positions."""
+        cdef const uint32_t* symbols = query.run.symbols
+        cdef uint32_t* lines = query.lines
+        cdef Py_ssize_t at, table, size, words = (positions + 63) // 64, universe = self.universe
         for at in range(1, query.distinct + 1):
-            query.lines[query.symbols[at]] = 0
-        query.words, query.distinct, query.run.length = words, 0, 0
-        for at in range(run.length):
-            symbol = run.symbols[at]
-            if symbol < universe and not query.lines[symbol]:
+            lines[query.symbols[at]] = 0
+        query.marked, query.words, query.distinct = 0, words, 0
+        for at in range(positions):
+            if symbols[at] < universe and not lines[symbols[at]]:
                 query.distinct += 1
-                query.lines[symbol] = query.distinct
-                query.symbols[query.distinct] = symbol
-        table, scratch = (query.distinct + 1) * words, 3 * words + self.scratch_cells * (run.length + 4)
-        if table + scratch + run.length >= query.capacity:
-            query.matches = <uint64_t*>resized(query.matches, table + scratch + run.length + 64, sizeof(uint64_t))
-            query.capacity = table + scratch + run.length + 64
+                lines[symbols[at]] = query.distinct
+                query.symbols[query.distinct] = symbols[at]
+        table = (query.distinct + 1) * words
+        size = table + 3 * words + self.scratch_cells * (query.run.length + 4)
+        if size >= query.capacity:
+            query.matches = <uint64_t*>resized(query.matches, size + 64, sizeof(uint64_t))
+            query.capacity = size + 64
         cdef uint64_t* matches = query.matches
-        cdef const uint32_t* lines = query.lines
         memset(matches, 0, table * sizeof(uint64_t))
-        for at in range(run.length):
-            if run.symbols[at] < universe:
-                matches[lines[run.symbols[at]] * words + (at >> 6)] |= <uint64_t>1 << (at & 63)
-        memcpy(matches + table + scratch, run.symbols, run.length * sizeof(uint32_t))
-        query.scratch, query.run = matches + table, Run(<uint32_t*>(matches + table + scratch), run.length)
+        for at in range(positions):
+            if symbols[at] < universe:
+                matches[lines[symbols[at]] * words + (at >> 6)] |= <uint64_t>1 << (at & 63)
+        query.marked, query.scratch = positions, matches + table
         return 0
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
@@ -65,7 +79,7 @@ cdef class PatternStrings(Sequences):
     cdef int distances_within(
         self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
     ) except -1 nogil:
-        cdef const Pattern* query = <const Pattern*>probe
+        cdef Pattern* query = <Pattern*>probe
         cdef Py_ssize_t t, most, trial, distance, found
         cdef Run run
         for t in range(count):
@@ -73,6 +87,8 @@ cdef class PatternStrings(Sequences):
             run = run_at(self, items[t])
             most, distance = <Py_ssize_t>min(bound, query.run.length + run.length), gap_between(query.run, run)
             if distance <= most and run.length and query.run.length:
+                if most > SMALL and query.marked < query.run.length:
+                    self.mark(query, query.run.length)
                 trial = 31  # near copies take a fraction of the time, and unlike strings fail these trials at once
                 while 8 * trial <= min(most, query.run.length, run.length):
                     if distance <= trial and (found := self.bounded(query, run, trial)) <= trial:
@@ -83,3 +99,8 @@ cdef class PatternStrings(Sequences):
                     distance = self.bounded(query, run, most)
             out[t] = distance
         return 0
+
+    @property
+    def why_scan(self):
+        if len(self.symbol_array) > 64 * self.size:
+            return "the strings are long: a scan drops a far one after a few symbols, where a build measures it whole"

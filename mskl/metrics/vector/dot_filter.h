@@ -21,11 +21,18 @@ typedef struct {
 /* Move `count` rows into the frame, and give each its shrunken half square; -inf if it is too far out to judge. */
 typedef void (*Sketch)(const Frame *, const void *rows, int single, ptrdiff_t count, float *values, float *halves);
 
+/* In a join a row has a limit of its own, and also wants each query for which half + row · panel <= that limit less the
+ * query's half. */
+typedef struct {
+    const float *row_limits, *query_halves;
+} Join;
+
 /* Compare BLOCK_ROWS sketched rows with a panel of negated queries, which is stored coordinate by coordinate. For each
  * row set the bit of each query for which half + row · panel <= limit. Returns the union of the rows' bits.
  * Meanwhile `ahead_lines` cache lines from `ahead` on are fetched. */
 typedef uint64_t (*Screen)(ptrdiff_t width, const float *values, const float *halves, const float *panel,
-                           const float *limits, uint64_t *hits, const char *ahead, ptrdiff_t ahead_lines);
+                           const float *limits, const Join *or_null, uint64_t *hits, const char *ahead,
+                           ptrdiff_t ahead_lines);
 
 #define LOOPS "mskl/metrics/vector/dot_filter_loops.h"
 #include "mskl/metrics/lanes.h"

@@ -16,7 +16,7 @@ from libc.string cimport memset
 from ..._runtime cimport cpu
 from ..._runtime.progress cimport ProgressMonitor
 from ..points cimport Points, widen
-from ..scan_filter cimport ScanTask, ScanQuery, ScanFilter
+from ..scan_filter cimport ScanTask, ScanQuery, ScanFilter, items_to_scan
 
 cdef extern from "mskl/metrics/vector/dot_filter.h" nogil:
     enum:
@@ -30,9 +30,14 @@ cdef extern from "mskl/metrics/vector/dot_filter.h" nogil:
         const double* scales
         float shrink
 
+    ctypedef struct Join:
+        const float* row_limits
+        const float* query_halves
+
     ctypedef void (*Sketch)(const Frame*, const void*, int, Py_ssize_t, float*, float*) noexcept nogil
     ctypedef uint64_t (*Screen)(
-        Py_ssize_t, const float*, const float*, const float*, const float*, uint64_t*, const char*, Py_ssize_t
+        Py_ssize_t, const float*, const float*, const float*, const float*, const Join*, uint64_t*, const char*,
+        Py_ssize_t
     ) noexcept nogil
     const Sketch* SKETCH
     const Screen* SCREEN
@@ -84,22 +89,30 @@ cdef class DotFilter(ScanFilter):
         cdef float halves[BLOCK_ROWS]
         cdef float query_halves[WIDTH]
         cdef float limits[WIDTH]
+        cdef float row_limits[BLOCK_ROWS]
+        cdef float lower_halves[WIDTH]
+        cdef Join join = Join(&row_limits[0], NULL)
+        cdef Py_ssize_t stop = items_to_scan(task, task.queries + task.count - 1, self.points)
         cdef uint64_t hits[BLOCK_ROWS]
         cdef const char* rows
 
         memset(negated, 0, panels * lanes * width * sizeof(float))
         for t in range(WIDTH):
-            limits[t] = -INFINITY
+            limits[t], lower_halves[t] = -INFINITY, INFINITY
         for t in range(task.count):
             rows = queries.base + task.queries[t].item * queries.stride
             SKETCH[isa](&self.frame, rows, queries.stride == 4 * <size_t>width, 1, values, query_halves + t)
             for column in range(width):
                 negated[(t // lanes * width + column) * lanes + t % lanes] = -values[column]
             limits[t] = self.limit(task.queries[t].bound, query_halves[t])
-            task.queries[t].compared += self.points.size
+            lower_halves[t] = query_halves[t] * 0.9999995  # with the next factor, covers the subtraction's rounding
+            task.queries[t].compared += stop
 
-        while first < self.points.size:
-            size = min(<Py_ssize_t>BLOCK_ROWS, self.points.size - first)
+        memset(row_limits, 0, sizeof(row_limits))
+        while first < stop:
+            size = min(<Py_ssize_t>BLOCK_ROWS, stop - first)
+            for t in range(size if task.widest > 0 else 0):
+                row_limits[t] = self.limit(task.join_bounds[first + t], 0) * 1.0000005
             rows = self.points.base + first * stride
             if size < BLOCK_ROWS:
                 memset(values, 0, BLOCK_ROWS * width * sizeof(float))
@@ -107,8 +120,9 @@ cdef class DotFilter(ScanFilter):
             SKETCH[isa](&self.frame, rows, stride == 4 * width, size, values, halves)
             for panel in range(panels):
                 t = panel * lanes
+                join.query_halves = lower_halves + t
                 if SCREEN[isa](
-                    width, values, halves, negated + t * width, limits + t, hits,
+                    width, values, halves, negated + t * width, limits + t, &join if task.widest > 0 else NULL, hits,
                     rows + size * stride + 64 * panel * lines, lines if first + 3 * BLOCK_ROWS < self.points.size else 0
                 ):
                     self.recheck(task, t, min(lanes, task.count - t), first, size, hits, query_halves, limits)
@@ -139,6 +153,8 @@ cdef class DotFilter(ScanFilter):
         while waiting:
             lane = __builtin_ctzll(waiting)
             scanned = task.queries + first_query + lane
+            while counts[lane] and items[lane][counts[lane] - 1] >= items_to_scan(task, scanned, self.points):
+                counts[lane] -= 1
             self.measure(task, scanned, items[lane], counts[lane])
             limits[first_query + lane] = self.limit(scanned.bound, query_halves[first_query + lane])
             waiting &= waiting - 1

@@ -41,8 +41,10 @@ TARGET static void NAME(sketch)(const Frame *frame, const void *rows, int single
     }
 }
 
-TARGET static uint64_t NAME(screen)(ptrdiff_t width, const float *values, const float *halves, const float *panel,
-                                    const float *limits, uint64_t *hits, const char *ahead, ptrdiff_t ahead_lines) {
+TARGET ALWAYS_INLINE uint64_t NAME(screen_block)(ptrdiff_t width, const float *values, const float *halves,
+                                                 const float *panel, const float *limits, int joins, const Join *join,
+                                                 uint64_t *hits, const char *ahead, ptrdiff_t ahead_lines) {
+    const NAME(Stored) *query_halves = joins ? (const NAME(Stored) *)join->query_halves : NULL;
     const NAME(Stored) *queries = (const NAME(Stored) *)panel;
     const NAME(Floats) zero = {0};
     const char *ahead_end = ahead + 64 * ahead_lines;
@@ -69,13 +71,21 @@ TARGET static uint64_t NAME(screen)(ptrdiff_t width, const float *values, const 
             uint64_t near = 0;
 #pragma GCC unroll 3
             for (int v = 0; v < PANEL_VECTORS; v++) {
-                const NAME(Truths) within = sums[row][v] <= ((const NAME(Stored) *)limits)[v];
+                NAME(Truths) within = sums[row][v] <= ((const NAME(Stored) *)limits)[v];
+                if (joins) within |= sums[row][v] <= join->row_limits[first + row] - query_halves[v];
                 near |= SIGNS(within) << v * LANES;
             }
             any |= hits[first + row] = near;
         }
     }
     return any;
+}
+
+TARGET static uint64_t NAME(screen)(ptrdiff_t width, const float *values, const float *halves, const float *panel,
+                                    const float *limits, const Join *join, uint64_t *hits, const char *ahead,
+                                    ptrdiff_t ahead_lines) {
+    if (join) return NAME(screen_block)(width, values, halves, panel, limits, 1, join, hits, ahead, ahead_lines);
+    return NAME(screen_block)(width, values, halves, panel, limits, 0, NULL, hits, ahead, ahead_lines);
 }
 
 #undef LANES
