@@ -14,6 +14,8 @@ SECTIONS = {
     "large": "Five million points",
     "applications": "Applications",
     "scan": "Where the index scans",
+    "kinds": "Strings, hashes, sparse rows and graphs",
+    "brute_force": "Every family of metrics against brute force: the worst of its twelve jobs",
     "costly": "Costly metrics",
     "paper": "The paper's parallel builders",
 }
