@@ -16,9 +16,9 @@ from ._arguments import (
     check_rank,
     column_names,
 )
+from ._core.build.store import build_store
 from ._core.engine import Engine
 from ._core.search.queries import split
-from ._core.storage.store import build_store
 from ._persist.pickles import engine_from_pickle, engine_from_version_1_pickle, pickled
 from ._persist.saved import read_engine, save_engine
 from ._runtime.threads import thread_count
@@ -34,7 +34,7 @@ class MetricSkipList:
 
     It keeps its own copy of the data (a Python function's items are shared, and must not be changed). It never
     changes, so several threads may query it at once. Answers do not depend on
-    `alpha`, `seed`, `order`, `algorithm` or `n_jobs`.
+    `alpha`, `leaf_size`, `seed`, `order`, `algorithm` or `n_jobs`.
 
     Parameters
     ----------
@@ -46,12 +46,18 @@ class MetricSkipList:
         The metric's parameters, such as ``{"p": 3}`` for "minkowski".
     alpha : int, optional
         The size of a finger list. Chosen from a sample of the data by default.
+    leaf_size : int, optional
+        The mean number of points in a cell. One point in so many is a *center*, and has finger lists; every other
+        point belongs to the cell of its nearest center. 1 puts finger lists on every point, as the paper does.
+        Chosen from the data by default.
     seed : int or None
         Seeds the shuffle that gives each distinct point its rank.
     order : array_like of int, optional
-        ``order[rank] = row``, instead of the shuffle. Identical rows are then not folded into one point.
+        ``order[rank] = row``, instead of the shuffle. Identical rows are then not folded into one point, and
+        `leaf_size` is 1.
     algorithm : {"auto", "skip_list", "scan"}
-        "auto" scans where a sample shows that the build would be near quadratic, unless `alpha` or `order` is given.
+        "auto" scans where a sample shows that an index would prune too little, unless `alpha`, `leaf_size` or `order`
+        is given.
     n_jobs : int
         Threads for the build and, by default, for queries. -1 is all cores.
     progress : bool
@@ -74,6 +80,7 @@ class MetricSkipList:
         *,
         metric_params: Mapping[str, Any] | None = None,
         alpha: int | None = None,
+        leaf_size: int | None = None,
         seed: int | None = 0,
         order: ArrayLike | None = None,
         algorithm: str = "auto",
@@ -83,10 +90,16 @@ class MetricSkipList:
         if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
             raise ValueError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {algorithm!r}")
         alpha = None if alpha is None else check_integer(alpha, "alpha", 1)
+        leaf_size = None if leaf_size is None else check_integer(leaf_size, "leaf_size", 1)
+        if order is not None:
+            if leaf_size not in (None, 1):
+                raise ValueError(f"order puts finger lists on every point, so leaf_size must be 1, not {leaf_size}")
+            leaf_size = 1
         threads = thread_count(n_jobs)
         resolved = resolve(metric, metric_params)
         points = resolved.fit(data)
-        store = build_store(points, algorithm, alpha, seed, order, 1 if points.needs_gil else threads, progress)
+        threads = 1 if points.needs_gil else threads
+        store = build_store(points, algorithm, alpha, leaf_size, seed, order, threads, progress)
         self._engine = Engine(resolved, store, column_names(data))
         self.n_jobs, self.progress = n_jobs, progress
 
@@ -104,7 +117,7 @@ class MetricSkipList:
     @property
     def algorithm(self) -> str:
         """What answers the queries: "skip_list" or "scan"."""
-        return "scan" if self._engine.store.lists is None else "skip_list"
+        return "scan" if self._engine.store.structure is None else "skip_list"
 
     @property
     def reason(self) -> str:
@@ -117,9 +130,14 @@ class MetricSkipList:
         return self._engine.store.alpha or None
 
     @property
+    def leaf_size(self) -> int | None:
+        """The mean number of points in a cell, or 1 if every point has finger lists; None for a scan."""
+        return self._engine.store.leaf_size or None
+
+    @property
     def order(self) -> NDArray[np.int64]:
         """The row at each rank: the lowest one, where identical rows were folded."""
-        return np.array(self._engine.rows.order)
+        return self._engine.store.order.astype(np.int64)
 
     @property
     def counts(self) -> Counts:
@@ -215,10 +233,12 @@ class MetricSkipList:
     def finger_lists(self, rank: int) -> list[FingerList]:
         """The finger lists of the point at `rank`, by falling radius, down to the empty list that ends the tail.
 
-        They are spelled out from the compact storage, which takes a distance call for each point in them.
+        They are spelled out from the compact storage, which takes a distance call for each point in them. An
+        index of cells builds the lists of all points when they are first asked for, and keeps them.
         """
         self._require_skip_list("finger lists")
-        return self._engine.finger_lists(check_rank(rank, len(self._engine.points)))
+        rank = check_rank(rank, len(self._engine.points))
+        return self._engine.finger_lists(rank, self._threads(None), self.progress)
 
     def control_tree(self) -> Any:
         """The build's control tree as a ``networkx.DiGraph``: an edge from each rank to the pivot where its walk ended.
@@ -226,14 +246,18 @@ class MetricSkipList:
         The tuned walk takes fewer and longer steps than the paper's, so it ends at other points. For the paper's own
         tree see `mskl.paper`.
         """
-        self._require_skip_list("control tree")
-        return control_graph(self._engine.store.control, self._engine.rows.order)
+        return control_graph(self._control_points(), self.order)
 
     @property
     def control_height(self) -> int:
         """The height of `control_tree` in edges, without building the graph."""
+        return tree_height(self._control_points())
+
+    def _control_points(self) -> NDArray[np.uint32]:
         self._require_skip_list("control tree")
-        return tree_height(self._engine.store.control)
+        control = self._engine.in_full(self._threads(None), self.progress).control
+        assert control is not None
+        return control
 
     def _require_skip_list(self, wanted: str) -> None:
         if self.algorithm == "scan":

@@ -1,9 +1,8 @@
-"""Distance calls under a counting Python function, against the trees that take any metric, and when the build pays.
+"""Distance calls under a counting Python function, against the trees that take any metric.
 
 Every figure is a count, so it is the same on any machine.
 """
 
-import dataclasses
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,19 +13,15 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 import mskl
-from mskl._core.engine import Engine
-from mskl._core.plan import make_plan
 from mskl._runtime.extras import require
-from mskl.index import engine_of, index_on
-from mskl.metrics import resolve
 
 from ..datasets import places, uniform, unit_vectors
 from .measure import Row
 from .vantage import VantageTree
 
-OURS, VANTAGE, BALL, SCAN = "mskl", "vantage-point tree", "BallTree", "scan"
-TARGETS = {1: 1.0, 10: 0.75}  # our calls a query over the vantage-point tree's, by k
-BUILD_TARGET = 130  # calls a point in 2-D
+OURS, FULL, VANTAGE, BALL = "mskl", "mskl at leaf_size=1", "vantage-point tree", "BallTree"
+TARGETS = {1: 1.1, 10: 0.8}  # our calls a query over the vantage-point tree's, by k
+BUILD_TARGET = 1.2
 BALL_QUERIES = 200  # BallTree answers only the first few: it takes thousands of calls for each
 
 Matrix = NDArray[np.float64]
@@ -58,42 +53,24 @@ PLANE, SPHERE = Space(math.dist, np.asarray), Space(_arc, unit_vectors)
 def rows(quick: bool) -> Iterator[Row]:
     n, count = (3000, 100) if quick else (100_000, 1000)
     sphere = np.random.default_rng(0).permutation(np.radians(np.unique(places(), axis=0)))
-    yield from _compare("uniform 2-D", uniform(n, 2), uniform(count, 2, seed=1), PLANE, BUILD_TARGET)
+    yield from _compare("uniform 2-D", uniform(n, 2), uniform(count, 2, seed=1), PLANE)
     yield from _compare("places", sphere[:n], sphere[-count:], SPHERE)
-    # In 5-D a build through Python on all n points takes minutes, so it is counted on a tenth of them.
-    cube, queries = uniform(n, 5), uniform(count, 5, seed=1)
-    yield from _compare("uniform 5-D", cube[: n // 10], queries, PLANE)
-    yield from _query_rows(f"uniform 5-D, {n:,} points", count_calls(cube, queries, PLANE, _built_compiled))
+    yield from _compare("uniform 5-D", uniform(n, 5), uniform(count, 5, seed=1), PLANE, False)
 
 
-def _compare(name: str, data: Matrix, queries: Matrix, space: Space, target: float | None = None) -> Iterator[Row]:
-    name, calls = f"{name}, {len(data):,} points", count_calls(data, queries, space)
-    build = {index: each.build / len(data) for index, each in calls.items()}
-    yield Row(f"build, {name}", "", build[OURS], None, "calls a point", target)
-    for peer in (VANTAGE, BALL):
-        yield Row(f"build, {name}", peer, build[OURS], build[peer], "calls a point")
-    yield from _query_rows(name, calls)
-    for k in TARGETS:
-        for peer in (VANTAGE, BALL, SCAN):
-            yield Row(f"build pays back, {name}, k = {k}", peer, payback(calls[OURS], calls[peer], k), None, "queries")
+def _compare(name: str, data: Matrix, queries: Matrix, space: Space, in_plane: bool = True) -> Iterator[Row]:
+    """The targets are for two dimensions. In more, the full lists take minutes to build through Python."""
+    name, calls = f"{name}, {len(data):,} points", count_calls(data, queries, space, in_plane)
+    ours = calls.pop(OURS)
+    for peer, theirs in calls.items():
+        judged = in_plane and peer == VANTAGE
+        build = ours.build / len(data), theirs.build / len(data)
+        yield Row(f"{name}: build", peer, *build, "calls a point", BUILD_TARGET if judged else None)
+        for k, target in TARGETS.items():
+            yield Row(f"{name}: k = {k}", peer, ours.query[k], theirs.query[k], "calls", target if judged else None)
 
 
-def _query_rows(name: str, calls: dict[str, Calls]) -> Iterator[Row]:
-    for k, target in TARGETS.items():
-        work = f"query, {name}, k = {k}"
-        yield Row(work, VANTAGE, calls[OURS].query[k], calls[VANTAGE].query[k], "calls", target)
-        yield Row(work, BALL, calls[OURS].query[k], calls[BALL].query[k], "calls")
-
-
-def payback(ours: Calls, theirs: Calls, k: int) -> float:
-    """The number of queries from which our build and queries together take no more calls than theirs."""
-    saved = theirs.query[k] - ours.query[k]
-    return max(math.ceil((ours.build - theirs.build) / saved), 0) if saved > 0 else math.inf
-
-
-def count_calls(
-    data: Matrix, queries: Matrix, space: Space, build: Callable[..., mskl.MetricSkipList] = mskl.MetricSkipList
-) -> dict[str, Calls]:
+def count_calls(data: Matrix, queries: Matrix, space: Space, in_full: bool = True) -> dict[str, Calls]:
     """What one counting function saw of each index, all with default parameters."""
     seen, distance = 0, space.distance
     items, asked = list(map(tuple, data.tolist())), list(map(tuple, queries.tolist()))
@@ -117,8 +94,14 @@ def count_calls(
         return calls
 
     ball_tree = require("sklearn.neighbors", "bench").BallTree
+
+    def measure_ours(leaf_size: int | None) -> Calls:
+        return measure(
+            lambda: mskl.MetricSkipList(items, counted, leaf_size=leaf_size), lambda index, k: index.query(asked, k)[1]
+        )
+
     return {
-        OURS: measure(lambda: build(items, counted), lambda index, k: index.query(asked, k)[1]),
+        OURS: measure_ours(None),
         VANTAGE: measure(
             lambda: VantageTree(items, counted),
             lambda tree, k: [[row for _, row in tree.query(item, k)] for item in asked],
@@ -126,14 +109,5 @@ def count_calls(
         BALL: measure(
             lambda: ball_tree(data, metric=counted), lambda tree, k: tree.query(queries[:BALL_QUERIES], k)[1]
         ),
-        SCAN: Calls(0, dict.fromkeys(TARGETS, len(data))),
+        **({FULL: measure_ours(1)} if in_full else {}),
     }
-
-
-def _built_compiled(items: list[Any], euclidean: Callable[[Any, Any], float]) -> mskl.MetricSkipList:
-    """The default index on a Euclidean function, with the same lists built under the compiled metric."""
-    metric = resolve(euclidean, None)
-    points = metric.fit(items).take(mskl.MetricSkipList(items, algorithm="scan").order)
-    plan = make_plan(points, "auto", None, False)
-    store = engine_of(mskl.MetricSkipList(items, algorithm=plan.algorithm, alpha=plan.alpha or None)).store
-    return index_on(Engine(metric, dataclasses.replace(store, points=points), []))

@@ -11,6 +11,7 @@ from .._runtime.threads import thread_count
 from ..metrics.base import Metric
 from ..metrics.points import Points
 from ..records import FingerList
+from .build.store import in_full
 from .search.queries import SMALLER_RANGES, Count, Nearest, Within
 from .search.scan import Scan
 from .search.searcher import Searcher
@@ -28,14 +29,14 @@ class Engine:
     def __init__(self, metric: Metric, store: Store, columns: list[str]) -> None:
         self.metric, self.store, self.columns = metric, store, columns
         self.points, self.rows = store.points, store.rows
-        self.searcher = searcher_for(store.points, store.lists)
+        self.searcher = searcher_for(store.points, store.structure)
+        self._full = None if store.cells else store
 
     @property
     def nbytes(self) -> int:
-        store = self.store
-        lists = 0 if store.lists is None else store.lists.entries_array.nbytes + store.lists.ends_array.nbytes
         scan_filter = self.searcher.scan_filter.nbytes if isinstance(self.searcher, Scan) else 0
-        return store.points.nbytes + store.rows.nbytes + store.control.nbytes + lists + scan_filter
+        full = 0 if self._full is None or self._full is self.store else self._full.nbytes
+        return self.store.nbytes + scan_filter + full
 
     def encode(self, queries: Any) -> Points:
         check_columns(queries, self.columns)
@@ -79,34 +80,49 @@ class Engine:
         by_distance: bool,
         threads: int,
         progress: bool = False,
+        items: NDArray[np.int64] | None = None,
     ) -> tuple[Any, ...]:
-        """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters."""
-        searcher = self.searcher_for(queries.size, None, radii.max(initial=0))
-        batch = Within(searcher, queries, self.rows, radii, with_distances, by_distance)
+        """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters.
+
+        With `items`, query t is ``queries[items[t]]``.
+        """
+        size = len(radii)
+        searcher = self.searcher_for(size, None, radii.max(initial=0))
+        batch = Within(searcher, queries, self.rows, radii, with_distances, by_distance, items)
         row_bytes = 28 if with_distances else 12
-        worst = row_bytes * queries.size * self.rows.size
+        worst = row_bytes * size * self.rows.size
         if worst >= WORTH_CHECKING and worst > (spare := available_bytes()):
-            size = row_bytes * self._rows_within(queries, radii, spare / row_bytes, threads)
-            require_memory(size, f"the answer to {queries.size:,} range queries", SMALLER_RANGES)
+            asked = np.arange(size) if items is None else items
+            rows = self._rows_within(queries, asked, radii, spare / row_bytes, threads)
+            require_memory(row_bytes * rows, f"the answer to {size:,} range queries", SMALLER_RANGES)
             batch.limit_memory(spare)
         counters = batch.run(threads, progress)
         return *batch.gather(), counters
 
-    def _rows_within(self, queries: Points, radii: NDArray[np.float64], limit: float, threads: int) -> float:
+    def _rows_within(
+        self, queries: Points, items: NDArray[np.int64], radii: NDArray[np.float64], limit: float, threads: int
+    ) -> float:
         """Estimate the size of all answers from a sample, and count it where the estimate is not far above `limit`."""
-        sample = np.random.default_rng(0).choice(queries.size, min(queries.size // 64 + 1, 256), replace=False)
-        batch = Count(self.searcher, queries.take(sample), self.rows, radii[sample])
+        sample = np.random.default_rng(0).choice(len(items), min(len(items) // 64 + 1, 256), replace=False)
+        batch = Count(self.searcher, queries, self.rows, radii[sample], items[sample])
         batch.run(threads)
-        estimate = batch.sizes.mean() * queries.size
+        estimate = batch.sizes.mean() * len(items)
         if not limit < estimate < 10 * limit:
             return float(estimate)
-        batch = Count(self.searcher, queries, self.rows, radii)
+        batch = Count(self.searcher, queries, self.rows, radii, items)
         batch.run(threads)
         return float(batch.sizes.sum())
 
-    def finger_lists(self, rank: int) -> list[FingerList]:
+    def in_full(self, threads: int, progress: bool = False) -> Store:
+        """The store with finger lists on every point. For a store of cells they are built on first use, and kept."""
+        if self._full is None:
+            self._full = in_full(self.store, threads, progress)
+        return self._full
+
+    def finger_lists(self, rank: int, threads: int, progress: bool = False) -> list[FingerList]:
         """Spell out the compact lists of one point."""
-        lists, points = self.store.lists, self.points
+        store = self.in_full(threads, progress)
+        lists, points = store.lists, store.points
         assert lists is not None
         ranks = lists.ranks(rank)
         entries = list(zip(points.inner_distances(points, rank, ranks).tolist(), ranks.tolist(), strict=True))

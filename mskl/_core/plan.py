@@ -1,11 +1,13 @@
-"""Choose α, and between the skip list and a scan, from a sample of the data."""
+"""Choose between the skip list and a scan, and the sizes of lists and cells, from a sample of the data."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..metrics.points import Points
+from .storage.centers import offset_columns
 from .walks import COSTLY
 
 # A hop looks at a ball about this much wider than the one that it settles.
@@ -25,21 +27,25 @@ class Plan:
     alpha: int
     dimension: float
     distance_calls: int
+    leaf_size: int = 1
+    links: int = 0  # of each center
+    pivots: int = 0  # of each cell, unless offsets screen it
 
 
-def sample_dimension(points: Points) -> tuple[float, int]:
+def sample_dimension(points: Points, order: NDArray[np.int64]) -> tuple[float, int]:
     """How fast balls grow, as the dimension of a flat space in which they would grow alike; and the calls it took.
 
-    The sample is evenly spaced in rank, so it is random under a shuffle and spread out under any other order.
+    `order` has the item at each rank. The sample is evenly spaced in rank, so it is random under a shuffle and spread
+    out under any other order.
     """
-    n = len(points)
+    n = len(order)
     probes = min(24, n // 16)
     size = min(n, max(2048, min(n // 16, 16384))) if points.cost < 500 else min(n // 4, 1024)
     if size < 4 * NEIGHBORS:
         return 2.0, 0
-    sample = np.linspace(0, n - 1, size).astype(np.int64)
+    sample = order[np.linspace(0, n - 1, size).astype(np.int64)]
     growths = []
-    for item in np.linspace(0, n - 1, probes).astype(np.int64):
+    for item in order[np.linspace(0, n - 1, probes).astype(np.int64)]:
         distances = points.inner_distances(points, item, sample)
         distances = distances[distances > 0]
         if len(distances) > NEIGHBORS:
@@ -49,41 +55,55 @@ def sample_dimension(points: Points) -> tuple[float, int]:
     return max(1.0, float(dimension)), probes * size
 
 
-def choose_alpha(points: Points, dimension: float) -> int:
+def choose_alpha(points: Points, n: int, dimension: float) -> int:
     """Longer lists make fewer hops, for more memory and a slower build. Multiples of 8 fill the vectors."""
     if points.cost >= COSTLY:  # each entry costs the build a call, and the best-first search does well on short lists
         return 8 if dimension < 2.6 else 16 if dimension < 5.5 else 24
-    if dimension < 2.6 and len(points) > 250_000:
+    if dimension < 2.6 and n > 250_000:
         return 14  # nearly as fast here, and a million points stay within 1.3 KB each
     if 2.6 <= dimension < 3.5 and points.cost < 5:
         return 24  # a hop costs far more than the distances that it takes to save one
     return 16 if dimension < 3.5 else 24 if dimension < 4.3 else 32
 
 
-def scan_is_better(points: Points, dimension: float) -> bool:
+def choose_cells(points: Points, dimension: float) -> tuple[int, int, int]:
+    """The mean points of a cell, the links of a center and the pivots of a cell."""
+    if points.cost >= COSTLY:
+        return 64, 32, 12
+    if offset_columns(points):
+        return (128, 32, 0) if dimension < 2.6 else (128, 48, 0) if dimension < 3.8 else (256, 128, 0)
+    return 64, 32 if dimension < 2.6 else 64, 8
+
+
+def scan_is_better(points: Points, n: int, dimension: float) -> bool:
     if not LOW_DIMENSION < dimension <= HIGHEST_DIMENSION:
         return dimension > HIGHEST_DIMENSION
     # A fit to queries at k = 10 on uniform points: their distance calls, and the nanoseconds of walking around each.
     walk = 30 * 1.9**dimension * (points.cost + 45)
-    return LEAST_GAIN * walk > len(points) * (points.scan_filter() or points).cost
+    return not offset_columns(points) and LEAST_GAIN * walk > n * (points.scan_filter() or points).cost
 
 
-def make_plan(points: Points, algorithm: str, alpha: int | None, ordered: bool) -> Plan:
-    """Under "auto", giving α or an order asks for the skip list."""
+def make_plan(
+    points: Points, order: NDArray[np.int64], algorithm: str, alpha: int | None, leaf_size: int | None
+) -> Plan:
+    """`order` has the item at each rank. Under "auto", giving α or a leaf size asks for the skip list."""
     if algorithm == "scan":
         return Plan("scan", "a scan was asked for", 0, 1.0, 0)
-    asked = algorithm == "skip_list" or alpha is not None or ordered
+    asked = algorithm == "skip_list" or alpha is not None or leaf_size is not None
     if points.why_scan and not asked:
         return Plan("scan", points.why_scan, 0, 1.0, 0)
-    dimension, calls = sample_dimension(points)
+    n = len(order)
+    dimension, calls = sample_dimension(points, order)
     growth = f"balls in a sample grow as in {dimension:.1f} dimensions"
     if asked:
         reason = "the skip list was asked for"
-    elif len(points) ** 2 / 2 * points.cost <= HARMLESS_BUILD:
+    elif n**2 / 2 * points.cost <= HARMLESS_BUILD:
         reason = "there are few points, so the build is quick whatever the data"
-    elif scan_is_better(points, dimension):
+    elif scan_is_better(points, n, dimension):
         reason = f"{growth}, an expansion rate at which finger lists would prune too little to pay for their build"
         return Plan("scan", reason, 0, dimension, calls)
     else:
         reason = f"{growth}, few enough for finger lists to prune"
-    return Plan("skip_list", reason, alpha or choose_alpha(points, dimension), dimension, calls)
+    size, links, pivots = choose_cells(points, dimension)
+    alpha = alpha or choose_alpha(points, n, dimension)
+    return Plan("skip_list", reason, alpha, dimension, calls, leaf_size or size, links, pivots)

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from .._runtime.memory import require_memory
 
 MAGIC = b"\x89MSKL\r\n\x1a"
-VERSION = 1
+VERSION = 2
 PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, the header's CRC-32, the header's length
 ALIGNMENT = 64
 SLICE = 1 << 24

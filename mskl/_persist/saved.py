@@ -6,7 +6,6 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._core.engine import Engine
-from .._core.storage.store import restore_store
 from ..metrics import ALIASES, resolve
 from ..metrics.base import Metric
 from ..metrics.custom.function import UsersMetric
@@ -14,18 +13,20 @@ from ..metrics.packing import Unpacked
 from ..metrics.points import Points
 from .atomic import replacing
 from .container import read_container, write_container
+from .stores import flatten_store, restore_store
 
 
 def take_apart(engine: Engine) -> tuple[dict[str, Any], dict[str, Any]]:
     """The content and the arrays of the container. The user's own values among the arrays are still `Unpacked`."""
     params = engine.metric.params()
     plain = {name: value for name, value in params.items() if not isinstance(value, np.ndarray | Unpacked)}
+    header, stored = flatten_store(engine.store)
     groups = {
         "params": {name: params[name] for name in params if name not in plain},
         "points": engine.points.arrays(),
-        "index": engine.store.arrays(),
+        "index": stored,
     }
-    header = engine.store.header() | {"columns": engine.columns}
+    header["columns"] = engine.columns
     arrays = {f"{group}/{name}": part[name] for group, part in groups.items() for name in part}
     return {"metric": engine.metric.name, "params": plain, "index": header}, arrays
 

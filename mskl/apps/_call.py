@@ -2,25 +2,23 @@
 
 import functools
 import inspect
-import math
 import numbers
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.build.store import in_cells
+from .._core.engine import Engine
 from .._core.search.batch import Batch
-from .._core.walks import searcher_for
+from .._core.search.cell_search import CellSearch
+from .._core.search.scan import Scan
+from .._core.search.searcher import Searcher
 from ..index import MetricSkipList, engine_of
 from ..metrics.registry import full_name
 from ..records import Counts
-from ._kernels.balls import Balls, preorder
-from ._kernels.successors import Successors, reaches
-from ._kernels.sweeps import Measure
-from ._kernels.tables import NeighborTable
 
 OPTIONS = tuple(inspect.signature(MetricSkipList).parameters)[2:]
-MOST_SUCCESSORS = 16
 
 
 class Call:
@@ -36,8 +34,8 @@ class Call:
             self.index = MetricSkipList(data, "euclidean" if metric is None else metric, **options)
             built = self.index.counts
         self.engine = engine = engine_of(self.index)
-        self.points, self.rows, self.searcher = engine.points, engine.rows, engine.searcher
-        self.lists = engine.store.lists
+        self.searcher: Searcher = engine.searcher
+        self.points, self.rows, self.scans = engine.points, engine.rows, engine.store.structure is None
         self.threads = engine.threads(self.index.n_jobs if options.get("n_jobs") is None else options["n_jobs"])
         self.progress = options.get("progress", self.index.progress)
         self.build_calls, self.calls, self.hops = built.distance_calls, built.distance_calls, built.hops
@@ -62,52 +60,21 @@ class Call:
     def ranks_of_rows(self) -> NDArray[np.int64]:
         return self.rows.ranks_of_rows()
 
-    @functools.cached_property
-    def tour(self) -> NDArray[np.int64]:
-        """The ranks along the control tree. Neighbors come together, so searches in this order share their cache."""
-        if self.lists is None:
-            return np.arange(len(self.points))
-        return preorder(self.engine.store.control.astype(np.int64))[0]
+    def cells(self) -> CellSearch:
+        """The search of cells, which can leave points out by their keys.
 
-    def reaches(self, k: int) -> NDArray[np.float64]:
-        """For each rank, an inner distance that k other points are known to be within."""
-        return np.full(len(self.points), np.inf) if self.lists is None else reaches(self.lists, k)
-
-    def successors(self, bound: float = np.inf, k: int = MOST_SUCCESSORS) -> NeighborTable:
-        """Each rank's nearest few successors within an inner distance. A line that is not full has them all."""
-        assert self.lists is not None
-        searcher, ranks = Successors(self.points, self.lists), np.arange(len(self.points))
-        table = NeighborTable(searcher, None, ranks, self.rows.order, min(k, self.lists.alpha), bound)
-        self.run(table)
-        return table
-
-    def balls(self, successors: NeighborTable | None = None) -> Balls:
-        """The points, at least one, as nested balls. `successors` saves reading them again, and must have no bound."""
-        n = len(self.points)
-        if self.lists is None:
-            parents = self._parents_among_last()
-        else:
-            parents = (successors or self.successors(k=1)).nearest[:, 0].astype(np.int64)
-            parents[-1] = n - 1
-            if preorder(parents)[1].sum(dtype=np.int64) > n * (32 + math.isqrt(n)):  # ties or a given order make chains
-                parents = self._parents_among_last()
-        is_metric = self.lists is not None or self.engine.metric.is_proven
-        balls = Balls(self.points, self.rows.order, parents, is_metric)
-        self.run(Measure(balls))
-        return balls
-
-    def _parents_among_last(self) -> NDArray[np.int64]:
-        """Two levels, without finger lists: each point hangs under the nearest of the last √n ranks."""
-        n = len(self.points)
-        first = n - math.isqrt(n)
-        last = np.arange(first, n)
-        table = NeighborTable(
-            searcher_for(self.points.take(last), None), self.points, np.arange(first), last, 1, np.inf
-        )
-        self.run(table)
-        parents = first + table.nearest[:, 0].astype(np.int64)
-        parents[first:] = n - 1
-        return parents
+        An index without cells gets them for this call. That moves its points, so ask before using any position.
+        """
+        store = self.engine.store
+        if store.cells is None:
+            store = in_cells(store, not self.scans or self.engine.metric.is_proven, self.threads, self.progress)
+            self.calls, self.hops = self.calls + store.counts.distance_calls, self.hops + store.counts.hops
+            self.engine = Engine(self.engine.metric, store, self.engine.columns)
+            self.points, self.rows = store.points, store.rows
+            self.searcher = Scan(self.points) if self.scans else self.engine.searcher
+            vars(self).pop("ranks_of_rows", None)
+        assert isinstance(self.engine.searcher, CellSearch)
+        return self.engine.searcher
 
 
 def _check_reuse(index: MetricSkipList, metric: Any, options: dict[str, Any]) -> None:

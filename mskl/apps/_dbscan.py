@@ -1,12 +1,12 @@
 """DBSCAN (Appendix A.2) in memory linear in n, and in time that does not grow with the pairs within eps.
 
-1. The finger lists hold each point's nearest successors. Those pairs alone show most core points to be core. The other
-   points search nested balls, taking whole subtrees where they can, and stop at min_samples.
-2. The same pairs join the core points into groups. A pair within eps can be missing only if its lower rank has a whole
-   list within eps, so only such crowded points run closest-pair tests against the other groups.
+1. Each point's few nearest neighbors within eps show most points to be core, or not to be. The other points add up
+   their ball's weight, taking whole subtrees of cells where they can.
+2. The same pairs join the core points into groups. A pair within eps can be missing only if both its points have more
+   neighbors than those few, so only such crowded points run closest-pair tests against the other groups.
 3. Each point that is not core looks for a core point within eps, then for one with a lower label, and so on.
 
-A scan has no lists, and costs n distance calls a point whatever it looks for: one pass weighs and joins.
+A scan costs n distance calls a point whatever it looks for, so there one pass weighs and joins.
 """
 
 import math
@@ -16,12 +16,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import check_integer
+from .._core.search.cell_search import CellSearch
 from ._call import Call, check_threshold
-from ._kernels.balls import Balls
-from ._kernels.cores import Border, Weigh, join_pairs, weigh_pairs
+from ._kernels.cores import Border, Tally, Weigh, join_neighbors, weigh_neighbors
 from ._kernels.nearest_component import Touching
-from ._kernels.sweeps import Lowest, Tally
+from ._kernels.sweeps import Lowest
+from ._kernels.tables import NeighborTable
 from ._kernels.union_find import UnionFind
+
+FEWEST_NEIGHBORS, MOST_NEIGHBORS = 4, 11  # that each point finds first
 
 
 def dbscan(
@@ -42,11 +45,11 @@ def dbscan(
     data, metric, return_counts, **options
         As for `knn_graph`.
     eps : float
-        RowMap within this distance are neighbors, those at exactly `eps` included.
+        Rows within this distance are neighbors, those at exactly `eps` included.
     min_samples : int
         A row is core if its neighbors, itself included, weigh this much.
     sample_weight : array_like of shape (n,), optional
-        1 for every row by default. With a negative weight no count can stop early, so all pairs within `eps` are seen.
+        1 for every row by default.
     return_core : bool
         Also return the core rows.
 
@@ -67,8 +70,7 @@ def dbscan(
     weights = _check_weights(sample_weight, len(call.index))
     labels, core = np.empty(0, np.int64), np.empty(0, bool)
     if len(call.index):
-        cluster = _by_scan if call.lists is None else _by_lists
-        labels, core = cluster(call, call.inner(eps), min_samples, _summable(call, weights, min_samples))
+        labels, core = (_by_scan if call.scans else _by_cells)(call, call.inner(eps), min_samples, weights)
     results = [labels[call.ranks_of_rows]]
     if return_core:
         results.append(np.flatnonzero(core[call.ranks_of_rows]))
@@ -101,11 +103,11 @@ def _summable(call: Call, weights: NDArray[np.float64], enough: int) -> NDArray[
     return parts
 
 
-def _by_scan(call: Call, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
+def _by_scan(call: Call, eps: float, enough: int, row_weights: NDArray[np.float64]) -> tuple[Any, Any]:
     """Each rank's label, and whether it is core."""
-    n = len(call.points)
+    n, weights = len(call.points), _summable(call, row_weights, enough)
     marks, sets = np.zeros(n, np.int32), UnionFind(n)
-    weigh = Weigh(call.searcher, call.tour, eps, weights, enough, marks, sets)
+    weigh = Weigh(call.searcher, eps, weights, enough, marks, sets)
     call.run(weigh)
     core = marks > 0
     labels = _number(sets.roots(), core, call.rows.order)
@@ -116,39 +118,39 @@ def _by_scan(call: Call, eps: float, enough: int, weights: NDArray[np.float64]) 
     return labels, core
 
 
-def _by_lists(call: Call, eps: float, enough: int, weights: NDArray[np.float64]) -> tuple[Any, Any]:
-    """Each rank's label, and whether it is core."""
-    successors, only_grows = call.successors(), weights.sum(axis=1).min() >= 0
-    balls, sets = call.balls(successors), UnionFind(len(weights))
-    core = only_grows & (weigh_pairs(successors.nearest, successors.distances, eps, weights) >= enough)
-    tally = Tally(balls, ~core[balls.ranks], weights.take(balls.ranks, axis=0), eps, enough if only_grows else np.inf)
+def _by_cells(call: Call, eps: float, enough: int, row_weights: NDArray[np.float64]) -> tuple[Any, Any]:
+    """Each point's label, and whether it is core."""
+    cells, weights = call.cells(), _summable(call, row_weights, enough)
+    table = NeighborTable(cells, None, call.rows.order, min(max(enough - 1, FEWEST_NEIGHBORS), MOST_NEIGHBORS), eps)
+    call.run(table)
+    crowded, core = table.nearest[:, -1] >= 0, weigh_neighbors(table.nearest, weights) >= enough
+    unsure = np.flatnonzero(crowded & ~core if row_weights.min() >= 0 else crowded)
+    tally = Tally(cells, unsure, eps, weights)
     call.run(tally)
-    core[balls.ranks[tally.totals >= enough]] = True
+    core[unsure] = tally.totals >= enough
 
-    join_pairs(successors.nearest, successors.distances, eps, core.astype(np.int32), sets)
-    crowded = core & (successors.nearest[:, -1] >= 0) & (successors.distances[:, -1] <= eps)
-    _join_crowded(call, balls, eps, core, crowded, sets)
+    sets = UnionFind(len(core))
+    join_neighbors(table.nearest, core.view(np.uint8), sets)
+    _join_crowded(call, cells, eps, core, core & crowded, sets)
 
     labels = _number(sets.roots(), core, call.rows.order)
-    balls.set_keys(labels[balls.ranks].astype(np.int32))
-    border = Lowest(balls, eps)
+    border = Lowest(cells, call.rows.order, labels, ~core & (table.nearest[:, 0] >= 0), eps)
     call.run(border)
-    labels[balls.ranks] = border.keys
-    return labels, core
+    return border.lowest.astype(np.int64), core
 
 
 def _join_crowded(
-    call: Call, balls: Balls, eps: float, core: NDArray[np.bool_], crowded: NDArray[np.bool_], sets: UnionFind
+    call: Call, cells: CellSearch, eps: float, core: NDArray[np.bool_], crowded: NDArray[np.bool_], sets: UnionFind
 ) -> None:
     """Join each crowded point to the nearest other group within `eps`, until there is none."""
-    batch, is_core = Touching(balls, crowded[balls.ranks], eps), core[balls.ranks]
+    batch = Touching(cells, call.rows.order, crowded, eps)
     while True:
-        balls.set_keys(np.where(is_core, sets.roots()[balls.ranks], np.int32(-1)))
+        batch.set_keys(np.where(core, sets.roots(), np.int32(-1)))
         call.run(batch)
-        places = np.flatnonzero((batch.nearest >= 0) & (batch.distances <= eps))
-        if not len(places):
+        points = np.flatnonzero((batch.nearest >= 0) & (batch.distances <= eps))
+        if not len(points):
             return
-        sets.join_all(balls.ranks[places], balls.ranks[batch.nearest[places]])
+        sets.join_all(points, batch.nearest[points].astype(np.int64))
 
 
 def _number(roots: NDArray[np.int32], core: NDArray[np.bool_], rows: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -1,17 +1,14 @@
-"""Neighbor graphs (Appendix A.3): one search from each point, less what its own finger lists already know."""
+"""Neighbor graphs (Appendix A.3): one search from each point, cell by cell, which needs no routing."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from .._arguments import check_integer
 from .._runtime.memory import require_memory
 from ._call import Call, check_threshold
 from ._kernels.tables import Graph
-
-Edges = tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]]
 
 
 def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = False, **options: Any) -> Any:
@@ -47,7 +44,7 @@ def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = Fa
     graph = csr_matrix((0, 0))
     if n:
         require_memory(12 * n * k, f"the graph of {n:,} points at k = {k:,}", "lower k")
-        batch = Graph(call.searcher, call.rows, call.tour, k, call.reaches(k))
+        batch = Graph(call.searcher, call.rows, k)
         call.run(batch)
         graph = csr_matrix((batch.distances.ravel(), batch.rows.ravel(), k * np.arange(n + 1)), shape=(n, n))
     return (graph, call.counts()) if return_counts else graph
@@ -76,40 +73,13 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
     """
     r = check_threshold(r, "r")
     call = Call(data, metric, options)
-    n, inner = len(call.index), call.inner(r)
-    searched, (firsts, seconds, lengths) = _listed_pairs(call, inner)
-    graph = _searched_rows(call, searched, inner)
-    if not searched.all():
-        found = graph.tocoo()
-        back = ~searched[found.col]
-        sources = np.concatenate([found.row, found.col[back], firsts, seconds])
-        targets = np.concatenate([found.col, found.row[back], seconds, firsts])
-        lengths = np.concatenate([found.data, found.data[back], lengths, lengths])
-        graph = csr_matrix((lengths, (sources, targets)), shape=(n, n))
-    return (graph, call.counts()) if return_counts else graph
-
-
-def _listed_pairs(call: Call, inner: float) -> tuple[NDArray[np.bool_], Edges]:
-    """Which rows must search, and each pair of the others once: it is in the lists of its lower rank."""
-    n, order = len(call.index), call.rows.order
-    if call.lists is None or 2 * np.count_nonzero(call.reaches(1) <= inner) >= len(order):
-        return np.ones(n, bool), (order[:0], order[:0], np.empty(0))
-    table = call.successors(inner)
-    searching = (table.nearest[:, -1] >= 0) | (np.bincount(call.ranks_of_rows) > 1)
-    listed = (table.nearest >= 0) & ~searching[:, None] & ~searching[table.nearest]
-    lengths = call.points.to_reported(table.distances[listed])
-    return searching[call.ranks_of_rows], (order[np.nonzero(listed)[0]], order[table.nearest[listed]], lengths)
-
-
-def _searched_rows(call: Call, searched: NDArray[np.bool_], inner: float) -> Any:
-    """The graph with only the `searched` rows filled in."""
-    n, rows = len(searched), np.flatnonzero(searched)
-    queries = call.points.take(call.ranks_of_rows[rows])
-    radii = np.full(len(rows), inner)
-    lengths, targets, starts, counters = call.engine.within(queries, radii, True, False, call.threads, call.progress)
+    n = len(call.index)
+    lengths, targets, starts, counters = call.engine.within(
+        call.points, np.full(n, call.inner(r)), True, False, call.threads, call.progress, call.ranks_of_rows
+    )
     call.tally(counters)
     targets = targets.astype(np.int32)
-    loops = np.flatnonzero(targets == np.repeat(rows.astype(np.int32), np.diff(starts)))
-    sizes = np.zeros(n + 1, np.int64)
-    sizes[rows + 1] = np.diff(starts - np.searchsorted(loops, starts))
-    return csr_matrix((np.delete(lengths, loops), np.delete(targets, loops), sizes.cumsum()), shape=(n, n))
+    loops = np.flatnonzero(targets == np.repeat(np.arange(n, dtype=np.int32), np.diff(starts)))
+    starts -= np.searchsorted(loops, starts)
+    graph = csr_matrix((np.delete(lengths, loops), np.delete(targets, loops), starts), shape=(n, n))
+    return (graph, call.counts()) if return_counts else graph

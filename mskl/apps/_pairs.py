@@ -12,12 +12,11 @@ from ..metrics import resolve
 from ..metrics.encoded import Encoded
 from ..metrics.points import Points
 from ._call import Call
-from ._kernels.tables import WITH_TIES, Closest, not_a_metric
+from ._kernels.tables import Closest, not_a_metric
 
 Pair = tuple[float, int, int]  # the distance first, so that the least tuple is the answer
 
-TRIAL = 64  # queries that show what a walk costs
-BALL_CALLS = 20  # a point, to set up nested balls; a search of them takes about ten times as many
+FEW = 64  # queries, which are not worth building anything for
 
 
 def closest_pair(a: Any, b: Any = None, metric: Any = None, *, return_counts: bool = False, **options: Any) -> Any:
@@ -70,7 +69,7 @@ def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tup
         seconds = fitted.encode(b)
     # A precomputed matrix holds no distances within `b`.
     can_swap = options.get("order") is None and not fitted.is_pairwise
-    swapped = can_swap and max(TRIAL, len(seconds)) < len(firsts)
+    swapped = can_swap and max(FEW, len(seconds)) < len(firsts)
     indexed, queries = (seconds, firsts) if swapped else (firsts, seconds)
     return Call(indexed, Encoded(fitted), options), queries, swapped
 
@@ -88,19 +87,13 @@ def _called(name: str) -> Iterator[None]:
 
 
 def _within_one(call: Call) -> Pair:
-    """The lower rank of the closest pair has the other as its nearest successor, so only ties are left to search."""
     if len(call.index) < 2:
         raise ValueError(f"a closest pair needs at least 2 points, not {len(call.index)}")
     order, next_copy = call.rows.order, call.rows.next_copy_array
     pairs = [(0.0, int(row), int(next_copy[row])) for row in np.flatnonzero(next_copy >= 0)[:1]]
-    ranks, bound = np.arange(len(order)), 0.0 if pairs else np.inf
-    if call.lists is not None:
-        nearest = call.successors(min(bound, call.reaches(1).min()), 1).distances[:, 0]
-        bound = min(bound, nearest.min() * WITH_TIES)
-        ranks = np.flatnonzero(nearest <= bound)
-    batch = Closest(call.searcher, None, ranks, order, bound)
+    batch = Closest(call.searcher, None, order, 0.0 if pairs else np.inf)
     call.run(batch)
-    distances, ranks, rows = _winners(call, batch, order)
+    distances, ranks, rows = _winners(call, batch)
     pairs += _least(distances, np.minimum(order[ranks], rows), np.maximum(order[ranks], rows))
     if not pairs:
         raise not_a_metric(0)
@@ -108,27 +101,18 @@ def _within_one(call: Call) -> Pair:
 
 
 def _between(call: Call, queries: Points, swapped: bool) -> Pair:
-    """A walk from far outside the data is a scan. If a trial shows that, nested balls take the other queries."""
-    items = np.random.default_rng(0).permutation(len(queries))
-    trial, rest = items[:TRIAL], np.sort(items[TRIAL:])
-    searcher, rows = call.searcher, call.rows.order
-    batch = Closest(searcher, queries, trial, rows, np.inf)
-    calls = call.run(batch) / len(trial)
-    winners = [_winners(call, batch, rows)]
-    if call.lists is not None and calls * len(rest) > 4 * BALL_CALLS * (len(rows) + 10 * len(rest)):
-        searcher = balls = call.balls()
-        rows = balls.rows
-    batch = Closest(searcher, queries, rest, rows, batch.bound)
+    if not call.scans and len(queries) > FEW:
+        call.cells()  # a walk over full lists from far outside the data is a scan
+    batch = Closest(call.searcher, queries, call.rows.order, np.inf)
     call.run(batch)
-    winners.append(_winners(call, batch, rows))
-    distances, items, rows = map(np.concatenate, zip(*winners, strict=True))
+    distances, items, rows = _winners(call, batch)
     return min(_least(distances, items, rows) if swapped else _least(distances, rows, items))
 
 
-def _winners(call: Call, batch: Closest, rows: Any) -> tuple[Any, Any, Any]:
+def _winners(call: Call, batch: Closest) -> tuple[Any, Any, Any]:
     """The distances, queries and rows of the pairs that are within the batch's last bound."""
     items = np.flatnonzero((batch.nearest[:, 0] >= 0) & (batch.distances[:, 0] <= batch.bound))
-    return call.points.to_reported(batch.distances[items, 0]), items, rows[batch.nearest[items, 0]]
+    return call.points.to_reported(batch.distances[items, 0]), items, call.rows.order[batch.nearest[items, 0]]
 
 
 def _least(distances: Any, firsts: Any, seconds: Any) -> list[Pair]:

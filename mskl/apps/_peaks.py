@@ -1,6 +1,6 @@
 """Density peak clustering (Rodriguez and Laio, 2014), which Appendix A points to.
 
-A count over nested balls gives each point its density, and a search that skips every subtree without a denser point
+A range count gives each point its density, and a search that skips every subtree without a denser point
 gives its parent. Cutting the long edges of that tree leaves the clusters.
 """
 
@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from .._arguments import check_integer
 from .._core.search.queries import Count
 from ._call import Call, check_threshold
-from ._kernels.balls import Balls
-from ._kernels.sweeps import Lower, Tally
+from ._kernels.sweeps import Lower
 from ._kernels.union_find import UnionFind
 
 
@@ -67,7 +66,7 @@ def density_peaks(
     min_delta : float, optional
         Or take the rows whose delta is above this. By default it is `r`: a center is the densest row within `r`.
     min_density : float
-        RowMap of a lower density are noise.
+        Rows of a lower density are noise.
 
     Returns
     -------
@@ -85,7 +84,7 @@ def density_peaks(
     n_clusters = None if n_clusters is None else check_integer(n_clusters, "n_clusters", 1)
     min_delta = r if min_delta is None else check_threshold(min_delta, "min_delta")
     call = Call(data, metric, options)
-    density, parent, delta = _decision_graph(call, r) if len(call.index) else (call.tour, call.tour.copy(), np.empty(0))
+    density, parent, delta = _decision_graph(call, r)
 
     kept = np.argsort(-density, kind="stable")[: np.count_nonzero(density >= min_density)]
     if n_clusters is None:
@@ -104,32 +103,17 @@ def density_peaks(
 
 def _decision_graph(call: Call, r: float) -> tuple[Any, Any, Any]:
     """Each row's density, parent and delta."""
-    n, balls = len(call.points), call.balls()
-    density = _density(call, balls, call.inner(r))
+    cells, n, rows = call.cells(), len(call.points), call.rows.order
+    count = Count(call.searcher, call.points, call.rows, np.full(n, call.inner(r)))
+    call.run(count)
     keys = np.empty(n, np.int32)
-    keys[np.argsort(balls.rows - (density << 32))] = np.arange(n)
-    balls.set_keys(keys)
-    lower = Lower(balls)
+    keys[np.argsort(rows - (count.sizes << 32))] = np.arange(n)
+    lower = Lower(cells, rows, keys)
     call.run(lower)
 
-    places = np.empty(n, np.int64)
-    places[balls.ranks] = np.arange(n)
-    places = places[call.ranks_of_rows]
-    parent = np.where(lower.nearest < 0, -1, balls.rows[lower.nearest])[places]
-    delta = np.where(lower.nearest < 0, np.inf, call.points.to_reported(lower.distances))[places]
-    copies = (balls.rows[places] != np.arange(len(places))) & (delta > 0)
-    parent[copies], delta[copies] = balls.rows[places[copies]], 0
-    return density[places], parent, delta
-
-
-def _density(call: Call, balls: Balls, r: float) -> NDArray[np.int64]:
-    """The rows within an inner distance of each place."""
-    n = len(call.points)
-    if call.lists is None:
-        count = Count(call.searcher, balls.points, call.rows, np.full(n, r))
-        call.run(count)
-        return count.sizes
-    copies = np.column_stack([np.bincount(call.ranks_of_rows)[balls.ranks], np.zeros(n)])
-    tally = Tally(balls, np.ones(n, bool), copies, r, np.inf)
-    call.run(tally)
-    return tally.totals.astype(np.int64)
+    points = call.ranks_of_rows
+    parent = np.where(lower.nearest < 0, -1, rows[lower.nearest])[points]
+    delta = np.where(lower.nearest < 0, np.inf, call.points.to_reported(lower.distances))[points]
+    copies = (rows[points] != np.arange(len(points))) & (delta > 0)
+    parent[copies], delta[copies] = rows[points[copies]], 0
+    return count.sizes[points], parent, delta

@@ -1,7 +1,7 @@
 """The minimum spanning tree and single linkage, which the paper leaves as future work.
 
 Borůvka's algorithm: in each of at most about log₂ n rounds, every component but the largest takes its shortest edge
-out. Each point's few nearest neighbors settle the early rounds, and closest-pair tests on nested balls the rest. Edges
+out. Each point's few nearest neighbors settle the early rounds, and closest-pair tests among the cells the rest. Edges
 are ordered by length, then lower row, then higher row, so the tree is unique.
 """
 
@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from ._call import Call
-from ._graphs import Edges
 from ._kernels.nearest_component import Boruvka
-from ._kernels.tables import WITH_TIES, NeighborTable, not_a_metric
+from ._kernels.tables import NeighborTable, not_a_metric
 from ._kernels.union_find import UnionFind, linkage
+
+Edges = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 
 NEIGHBORS = 6
 NEIGHBORS_IN_A_SCAN = 32  # more cost a scan next to nothing
@@ -76,9 +77,8 @@ def single_linkage(data: Any, metric: Any = None, *, return_counts: bool = False
 
 def _edges(call: Call) -> Edges:
     """The tree's edges as lower rows, higher rows and reported lengths."""
-    firsts, seconds, lengths = (
-        _between_points(call) if len(call.points) > 1 else (call.tour[:0], call.tour[:0], np.empty(0))
-    )
+    none = np.empty(0, np.int64)
+    firsts, seconds, lengths = _between_points(call) if len(call.points) > 1 else (none, none, np.empty(0))
     lows, highs, lengths = np.minimum(firsts, seconds), np.maximum(firsts, seconds), call.points.to_reported(lengths)
     rows, first_copies = np.arange(len(call.index)), call.rows.order[call.ranks_of_rows]
     copies = np.flatnonzero(first_copies != rows)
@@ -88,30 +88,24 @@ def _edges(call: Call) -> Edges:
 
 def _between_points(call: Call) -> Edges:
     """The tree of the distinct points, as rows and inner lengths."""
-    n, balls = len(call.points), call.balls()
-    batch, sets = Boruvka(balls, *_neighbors(call, balls.ranks)), UnionFind(n)
+    cells, n, rows = call.cells(), len(call.points), call.rows.order
+    table = NeighborTable(
+        call.searcher, None, rows, min(NEIGHBORS_IN_A_SCAN if call.scans else NEIGHBORS, n - 1), np.inf
+    )
+    call.run(table)
+    for point in np.flatnonzero(table.nearest[:, -1] < 0)[:1]:
+        raise not_a_metric(rows[point])
+    batch, sets = Boruvka(cells, rows, table.nearest, table.distances), UnionFind(n)
     rounds, missing = [], n - 1
     while missing:
         keys = sets.roots()
         batch.prepare(keys, int(np.bincount(keys).argmax()))
         call.run(batch)
-        places = batch.shortest()
-        places = places[sets.join_all(places, batch.nearest[places].astype(np.int64))]
-        if not len(places):
-            raise not_a_metric(balls.rows[keys.argmax()])
-        rounds.append((balls.rows[places], balls.rows[batch.nearest[places]], batch.distances[places]))
-        missing -= len(places)
+        points = batch.shortest()
+        points = points[sets.join_all(points, batch.nearest[points].astype(np.int64))]
+        if not len(points):
+            raise not_a_metric(rows[keys.argmax()])
+        rounds.append((rows[points], rows[batch.nearest[points]], batch.distances[points]))
+        missing -= len(points)
     firsts, seconds, lengths = map(np.concatenate, zip(*rounds, strict=True))
     return firsts, seconds, lengths
-
-
-def _neighbors(call: Call, ranks: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-    """The nearest other points of each place, as places. `ranks` has the rank at each place."""
-    k = min(NEIGHBORS_IN_A_SCAN if call.lists is None else NEIGHBORS, len(ranks) - 1)
-    table = NeighborTable(call.searcher, None, ranks, call.rows.order, k, call.reaches(k) * WITH_TIES)
-    call.run(table)
-    for rank in np.flatnonzero(table.nearest[:, -1] < 0)[:1]:
-        raise not_a_metric(call.rows.order[rank])
-    places = np.empty(len(ranks), np.int32)
-    places[ranks] = np.arange(len(ranks))
-    return places[table.nearest.take(ranks, axis=0)], table.distances.take(ranks, axis=0)

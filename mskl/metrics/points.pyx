@@ -116,6 +116,18 @@ cdef class Points:
         return self
 
     @property
+    def is_euclidean(self):
+        """Whether the inner distance is that of points in a Euclidean space."""
+        return False
+
+    def norm_of_difference(self):
+        """``(p, stretch)`` if the inner distance is the p-norm of the difference of two rows times `stretch`.
+
+        A probe then starts with its item's row, as doubles.
+        """
+        return None
+
+    @property
     def why_scan(self):
         """Why a scan beats finger lists on these items however their balls grow, if it does."""
         return None

@@ -35,9 +35,9 @@ def settings(n):
     """Options that must not change any answer."""
     return [
         {},
-        {"alpha": 1, "seed": 1, "n_jobs": 1},
-        {"alpha": 3, "seed": 2, "n_jobs": 3},
-        {"alpha": 40, "n_jobs": 1},
+        {"alpha": 1, "leaf_size": 2, "seed": 1, "n_jobs": 1},
+        {"alpha": 3, "leaf_size": 7, "seed": 2, "n_jobs": 3},
+        {"alpha": 40, "leaf_size": 1, "n_jobs": 1},
         {"alpha": 2, "order": np.arange(n), "n_jobs": 1},
         {"algorithm": "scan", "n_jobs": 2},
     ]

@@ -68,7 +68,7 @@ def other_space(metric):
 def test_other_metrics(metric, algorithm):
     data, table = other_space(metric)
     params = {"graph": networkx.random_labeled_tree(120, seed=0)} if metric == "graph" else None
-    index = mskl.MetricSkipList(data, metric, metric_params=params, algorithm=algorithm, n_jobs=1)
+    index = mskl.MetricSkipList(data, metric, metric_params=params, algorithm=algorithm, leaf_size=5, n_jobs=1)
     r = np.mean(np.unique(table[table >= np.quantile(table, 0.03)])[:2])
     assert_array_equal(mskl.knn_graph(index, 4).indices, oracle.nearest_others(table, 4).ravel())
     assert_array_equal(mskl.radius_graph(index, r).indices, np.nonzero(oracle.apart(table) <= r)[1])
@@ -131,10 +131,11 @@ def square():
 
 
 def test_dbscan_does_not_look_at_the_pairs_within_eps(square):
-    for eps, min_samples in ((0.05, 5), (2, 5), (2, 5000)):
+    """A point screens a few cells, whether its ball holds 80 points or all 10,000."""
+    for eps, min_samples in ((0.05, 5), (0.5, 5), (2, 5), (2, 5000)):
         labels, counts = mskl.dbscan(square[1], eps, min_samples, return_counts=True)
         assert not labels.any()
-        assert counts.distance_calls < 80 * len(labels)
+        assert counts.distance_calls < 4 * square[1].leaf_size * len(labels)
 
 
 def test_far_sets_are_not_scanned(square):

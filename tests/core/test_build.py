@@ -44,7 +44,7 @@ def test_fewer_points_than_alpha(n):
 @pytest.mark.parametrize("alpha", [2, 8, 20, 40])
 def test_every_list_on_every_path_and_thread_count(alpha, instruction_set):
     data = DATA["square"]
-    one, three = (MetricSkipList(data, "manhattan", alpha=alpha, n_jobs=n_jobs) for n_jobs in (1, 3))
+    one, three = (MetricSkipList(data, "manhattan", alpha=alpha, leaf_size=1, n_jobs=n_jobs) for n_jobs in (1, 3))
     points = data[one.order]
     for rank in range(0, len(data), 7):
         distances = np.abs(points[rank + 1 :] - points[rank]).sum(axis=1)
@@ -72,14 +72,16 @@ def test_control_tree_is_a_shallow_forest_toward_later_ranks():
     assert 2 <= index.control_height == nx.dag_longest_path_length(tree) <= 24
 
 
-def test_counters_equal_the_calls_that_a_function_saw():
+@pytest.mark.parametrize("cost_ns", [10, 5000])
+@pytest.mark.parametrize("leaf_size", [1, 4, None])
+def test_counters_equal_the_calls_that_a_function_saw(leaf_size, cost_ns):
     calls = []
 
     def distance(a, b):
         calls.append(None)
         return abs(a - b)
 
-    index = MetricSkipList(rng.random(700).tolist(), distance)
+    index = MetricSkipList(rng.random(700).tolist(), distance, metric_params={"cost_ns": cost_ns}, leaf_size=leaf_size)
     assert index.counts.distance_calls == len(calls) < 700**2 / 4
     for ask in (
         lambda q: index.query(q, 5, return_counts=True),
@@ -102,7 +104,7 @@ def test_alpha_grows_with_the_dimension_and_a_scan_takes_over():
 def test_float32_stays_float32_and_the_input_is_copied():
     data = rng.random((500, 16)).astype(np.float32)
     single, double = MetricSkipList(data), MetricSkipList(data.astype(float))
-    assert double.nbytes - single.nbytes == data.nbytes
+    assert data.nbytes <= double.nbytes - single.nbytes < 1.05 * data.nbytes  # the centers are kept twice
     queries = data[:5].copy()
     data[:] = 0
     np.testing.assert_array_equal(single.query(queries, 3), double.query(queries, 3))
@@ -112,5 +114,6 @@ def test_progress_bars_reach_their_totals(capsys):
     MetricSkipList(DATA["square"], progress=True).query(DATA["square"])
     shown = capsys.readouterr()
     assert "building: 100%" in shown.err
+    assert "filling cells: 100%" in shown.err
     assert "searching: 100%" in shown.err
     assert not shown.out

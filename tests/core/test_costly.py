@@ -52,7 +52,7 @@ class Recorded:
 @pytest.mark.parametrize("name", DATA)
 def test_lists_and_answers(name, alpha, shuffled, best_first):
     data = DATA[name]
-    options = {"alpha": alpha, "order": None if shuffled else np.arange(len(data)), "n_jobs": 1}
+    options = {"alpha": alpha, "order": None if shuffled else np.arange(len(data)), "leaf_size": 1, "n_jobs": 1}
     hopping = MetricSkipList(data, "manhattan", **options)
     best_first()
     index = MetricSkipList(data, "manhattan", **options)
@@ -83,7 +83,7 @@ def test_no_points():
 def test_the_thread_count_changes_nothing(best_first):
     best_first()
     data = rng.random((2500, 2))
-    one, three = (MetricSkipList(data, n_jobs=n_jobs) for n_jobs in (1, 3))
+    one, three = (MetricSkipList(data, leaf_size=1, n_jobs=n_jobs) for n_jobs in (1, 3))
     np.testing.assert_array_equal(engine_of(one).store.lists.entries_array, engine_of(three).store.lists.entries_array)
     np.testing.assert_array_equal(engine_of(one).store.control, engine_of(three).store.control)
     assert one.counts == three.counts
@@ -102,11 +102,10 @@ def noise(a, b):
 )
 def test_no_pair_is_evaluated_twice_even_without_a_metric(distance):
     items, metric = list(enumerate(rng.random((200, 2)).tolist())), Recorded(distance)
-    index = MetricSkipList(items, metric, alpha=4)
+    index = MetricSkipList(items, metric, alpha=4, leaf_size=1)
     metric.pairs.clear()
-    counts = walks.builder_for(engine_of(index).store.points, 4, 2.0).run(1, False)[
-        2
-    ]  # without the sample that picks alpha
+    # Without the sample that picks alpha.
+    counts = walks.builder_for(engine_of(index).store.points, 4, 2.0).run(1, False)[2]
     assert counts["distance_calls"] == len(metric.pairs) == len({frozenset(pair) for pair in metric.pairs})
     queries = list(enumerate([[0.5, 0.5], [0.1, 0.9], [40.0, 0.0]]))
     for k in (1, 10, 150):
@@ -117,14 +116,15 @@ def test_no_pair_is_evaluated_twice_even_without_a_metric(distance):
 
 
 @pytest.mark.parametrize(("relative", "absolute"), [(0.05, 0), (0, 0.01), (0.5, 0)])
-def test_stated_errors_are_allowed_for(relative, absolute):
+@pytest.mark.parametrize(("leaf_size", "cost_ns"), [(1, 5000), (3, 5000), (3, 10)])
+def test_stated_errors_are_allowed_for(relative, absolute, leaf_size, cost_ns):
     def rough(a, b):
         wobble = random.Random(a + b).choice([-1, 1]) if a != b else 0
         return max(abs(a - b) * (1 + wobble * relative) + wobble * absolute, 0)
 
     data, queries = rng.random(150).tolist(), rng.random(20).tolist()
-    errors = {"relative_error": relative, "absolute_error": absolute}
-    index = MetricSkipList(data, rough, metric_params=errors, alpha=4)
+    errors = {"relative_error": relative, "absolute_error": absolute, "cost_ns": cost_ns}
+    index = MetricSkipList(data, rough, metric_params=errors, alpha=4, leaf_size=leaf_size)
     table = np.array([[rough(query, item) for item in data] for query in queries])
     assert_nearest(index, queries, table, 3)
     assert_ranges(index, queries, table, 0.05)
@@ -132,7 +132,7 @@ def test_stated_errors_are_allowed_for(relative, absolute):
 
 def test_large_answers_cost_little_more_than_their_size(best_first):
     best_first()
-    index, queries = MetricSkipList(rng.random((6000, 2))), 0.25 + rng.random((5, 2)) / 2
+    index, queries = MetricSkipList(rng.random((6000, 2)), leaf_size=1), 0.25 + rng.random((5, 2)) / 2
     distances, _, counts = index.query(queries, 600, return_counts=True)
     assert counts.distance_calls.mean() < 1200  # rank order alone would take 600 (1 + ln 10)
     assert index.query_radius(queries, distances[:, -1], return_counts=True)[1].distance_calls.mean() < 900
@@ -141,7 +141,7 @@ def test_large_answers_cost_little_more_than_their_size(best_first):
 def test_bookkeeping_stops_where_it_cannot_prune(best_first):
     best_first()
     data = np.random.default_rng(1).normal(size=(1203, 40))
-    index = MetricSkipList(data[3:], alpha=4)
+    index = MetricSkipList(data[3:], alpha=4, leaf_size=1)
     assert index.counts.hops < 0.75 * index.counts.distance_calls, index.counts
     counts = index.query(data[:3], return_counts=True)[2]
     assert (counts.hops < 0.75 * counts.distance_calls).all()
@@ -157,12 +157,9 @@ def test_the_baseline_is_exact():
 def test_fewer_calls_than_the_trees():
     points = np.random.default_rng(2).random((3040, 2))
     calls = costly.count_calls(points[40:], points[:40], costly.PLANE)
-    assert calls[costly.OURS].build < 90 * 3000
-    for k, target in costly.TARGETS.items():
-        assert calls[costly.OURS].query[k] < target * calls[costly.VANTAGE].query[k]
-        assert calls[costly.VANTAGE].query[k] < calls[costly.BALL].query[k] < calls[costly.SCAN].query[k] == 3000
-
-
-def test_payback():
-    ours = costly.Calls(1000, {1: 10, 10: 50})
-    assert [costly.payback(ours, costly.Calls(100, {1: 40, 10: 50}), k) for k in (1, 10)] == [30, math.inf]
+    ours, full, vantage, ball = (calls[name] for name in (costly.OURS, costly.FULL, costly.VANTAGE, costly.BALL))
+    assert ours.build < 20 * 3000 < full.build < 90 * 3000
+    assert ours.query[10] < vantage.query[10]
+    for k, share in ((1, 1.0), (10, 0.75)):
+        assert full.query[k] < share * vantage.query[k]
+        assert max(ours.query[k], vantage.query[k]) < ball.query[k] < 3000

@@ -28,9 +28,10 @@ HARD = {
 
 
 @pytest.mark.parametrize("name", HARD)
-def test_hard_data(name, instruction_set):
+@pytest.mark.parametrize("leaf_size", [1, None])
+def test_hard_data(name, leaf_size, instruction_set):
     data, queries = HARD[name]
-    index, table = MetricSkipList(data, algorithm="skip_list"), cdist(queries, data)
+    index, table = MetricSkipList(data, leaf_size=leaf_size, algorithm="skip_list"), cdist(queries, data)
     for k in (1, 2, 10, 17, 60, 400):
         assert_nearest(index, queries, table, k)
     nearest = np.sort(table, axis=1)
@@ -40,7 +41,7 @@ def test_hard_data(name, instruction_set):
 @pytest.mark.parametrize("name", ["uniform", "its own points", "grid", "duplicates", "sorted", "offset"])
 def test_hard_data_needs_few_distance_calls(name):
     data, queries = HARD[name]
-    index = MetricSkipList(data)
+    index = MetricSkipList(data, leaf_size=1)
     assert index.counts.distance_calls < 400 * len(data)
     assert index.query(queries, 10, return_counts=True)[2].distance_calls.mean() < 200
 
@@ -68,13 +69,18 @@ def test_scale_changes_neither_answers_nor_work(scale, metric, dim):
     metric=st.sampled_from(["euclidean", "cityblock", "chebyshev"]),
     alpha=st.integers(1, 40),
     k=st.integers(1, 200),
-    how=st.sampled_from(["shuffled", "in order", "scan"]),
+    how=st.sampled_from(["cells", "cells", "shuffled", "in order", "scan"]),
     seed=st.integers(0, 1000),
 )
 def test_any_settings_give_the_answers_of_brute_force(n, dim, side, metric, alpha, k, how, seed):
     random = np.random.default_rng(seed)
     data, queries = random.integers(0, side, (n, dim)), random.integers(-1, side + 1, (19, dim))
-    options = {"shuffled": {}, "in order": {"order": np.argsort(data[:, 0])}, "scan": {"algorithm": "scan"}}[how]
+    options = {
+        "cells": {"leaf_size": 2 + seed % 11 * (seed % 13)},
+        "shuffled": {"leaf_size": 1},
+        "in order": {"order": np.argsort(data[:, 0])},
+        "scan": {"algorithm": "scan"},
+    }[how]
     index, table = MetricSkipList(data, metric, alpha=alpha, seed=seed, **options), cdist(queries, data, metric)
     assert_nearest(index, queries, table, min(k, n))
     assert_ranges(index, queries, table, table[:, seed % n])
@@ -121,10 +127,11 @@ def test_all_points_and_an_infinite_radius():
 
 
 @pytest.mark.parametrize("k", [1, 10, 90, 700])
-def test_large_batches_are_sorted_without_changing_answers(k, instruction_set):
+@pytest.mark.parametrize("leaf_size", [1, None])
+def test_large_batches_are_sorted_without_changing_answers(k, leaf_size, instruction_set):
     data = np.r_[rng.integers(0, 3000, (12_000, 2)), rng.integers(-(10**5), 10**5, (30, 2))]
     queries = np.r_[data[-30:], rng.integers(-300, 3300, (2000, 2))]
-    index, checked = MetricSkipList(data, "manhattan"), slice(0, 70)
+    index, checked = MetricSkipList(data, "manhattan", leaf_size=leaf_size), slice(0, 70)
     table = cdist(queries[checked], data, "cityblock")
     distances, rows = index.query(queries, k)
     np.testing.assert_array_equal(rows[checked], np.argsort(table, axis=1, kind="stable")[:, :k])

@@ -7,12 +7,13 @@ import mskl
 
 from .cases import MAKERS, make
 
-ALGORITHMS = ["skip_list", "scan", "karger_ruhl", "parallel"]
+INDEXES = {"cells": {"leaf_size": 4}, "finger lists": {"leaf_size": 1}, "scan": {"algorithm": "scan"}}
+ALGORITHMS = [*INDEXES, "karger_ruhl", "parallel"]
 
 
 def build(case, algorithm):
-    if algorithm in ("skip_list", "scan"):
-        return mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, algorithm=algorithm, alpha=3)
+    if algorithm in INDEXES:
+        return mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, alpha=3, **INDEXES[algorithm])
     return mskl.paper.build(case.data, algorithm, metric=case.metric, metric_params=case.params, alpha=3)
 
 

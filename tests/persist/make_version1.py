@@ -1,4 +1,4 @@
-"""Writes version1.mskl: ``python -m tests.files.make_version1``.
+"""Writes version1.mskl: ``python -m tests.persist.make_version1``.
 
 The file stands for those that users have saved. Once a release has written version 1, never run this again: change
 the loader so that it still reads the file.

@@ -46,12 +46,12 @@ VALUES = [
     {},
 ]
 TYPES = [np.bool_, np.uint8, np.int32, np.uint32, np.int64, np.uint64, np.float32, np.float64]
+FORMS = [{"alpha": 3, "leaf_size": 3}, {"leaf_size": 20}, {"alpha": 3, "leaf_size": 1}, {"algorithm": "scan"}]
 
 
-def saved(tmp_path, name, algorithm="skip_list"):
+def saved(tmp_path, name, options=FORMS[0]):
     case = make(name)
-    alpha = {"alpha": 3} if algorithm == "skip_list" else {}
-    index = mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, algorithm=algorithm, **alpha)
+    index = mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, **options)
     index.save(tmp_path / "index")
     return (tmp_path / "index").read_bytes()
 
@@ -129,7 +129,7 @@ def with_header(header, body):
 @pytest.mark.parametrize("name", MAKERS)
 def test_sealed_damage(tmp_path, name):
     case, rng = make(name), random.Random(name)
-    originals = [read_container(io.BytesIO(saved(tmp_path, name, each))) for each in ("skip_list", "scan")]
+    originals = [read_container(io.BytesIO(saved(tmp_path, name, each))) for each in FORMS]
     function = None if isinstance(case.metric, str) else case.metric
     for original in originals:
         check_undamaged(index_on(read_engine(sealed(*original), "the file", metric=function)[0]), case)
@@ -137,7 +137,7 @@ def test_sealed_damage(tmp_path, name):
     function = (lambda a, b, **_: a != b) if name == "function" else function
     refused = answered = 0
     for _ in range(MUTATIONS):
-        content, arrays = copy.deepcopy(originals[rng.random() < 0.2])
+        content, arrays = copy.deepcopy(rng.choices(originals, [4, 2, 3, 1])[0])
         for _ in range(rng.choice([1, 1, 1, 2])):
             target, choice = rng.choice(list(arrays)), rng.random()
             if choice < 0.2:

@@ -29,16 +29,29 @@ def path(tmp_path):
 def described(index, queries):
     distances, rows = index.query(queries, 7)
     within = [each.tolist() for each in index.query_radius(queries, distances[:, 3])]
-    facts = len(index), index.metric, index.algorithm, index.alpha, index.reason, index.counts.to_dict()
+    facts = (
+        len(index),
+        index.metric,
+        index.algorithm,
+        index.alpha,
+        index.leaf_size,
+        index.reason,
+        index.counts.to_dict(),
+    )
     return distances.tolist(), rows.tolist(), within, facts, index.algorithm == "scan" or index.finger_lists(0)
 
 
 @pytest.mark.parametrize(
-    ("name", "algorithm"), [*((name, "skip_list") for name in MAKERS), *((name, "scan") for name in list(MAKERS)[1::5])]
+    ("name", "options"),
+    [
+        *((name, {"leaf_size": 4}) for name in MAKERS),
+        *((name, {"leaf_size": 1}) for name in list(MAKERS)[::3]),
+        *((name, {"algorithm": "scan"}) for name in list(MAKERS)[1::5]),
+    ],
 )
-def test_round_trips(tmp_path, name, algorithm):
+def test_round_trips(tmp_path, name, options):
     case, path = make(name), tmp_path / "index.mskl"
-    index = mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, algorithm=algorithm, n_jobs=1)
+    index = mskl.MetricSkipList(case.data, case.metric, metric_params=case.params, n_jobs=1, **options)
     expected = described(index, case.queries)
     index.save(path)
     first = path.read_bytes()
@@ -102,7 +115,7 @@ def test_bad_files(path, mmap):
         (whole[:100], "truncated"),
         (whole[:-1], "truncated"),
         (whole + b"\0", "too long"),
-        (whole[:8] + struct.pack("<I", 2) + whole[12:], "version 2, newer"),
+        (whole[:8] + struct.pack("<I", 3) + whole[12:], "version 3, newer"),
         (whole.replace(b"euclidean", b"manhattan"), "checksum of the header"),
         (whole[:-900] + bytes([whole[-900] ^ 1]) + whole[-899:], "checksum of the array"),
         (b"x,y\n1,2\n", "not a saved index"),

@@ -79,7 +79,7 @@ def test_requests_that_cannot_fit_are_refused():
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + 400_000_000,) * 2)
         for work in (
-            lambda: mskl.MetricSkipList(data, alpha=500),
+            lambda: mskl.MetricSkipList(data, alpha=500, leaf_size=1),
             lambda: index.query(data, 5000),
             lambda: index.query_radius(data, 0.5),
         ):

@@ -12,7 +12,8 @@ from ..storage.entry cimport NO_RANK
 from ..search.best_first_bounds cimport Bounds, learn, set_reach, start_bounds
 from ..search.best_first_sweep cimport WINDOW, Sweep, next_rank, start_sweep, sweep_on
 from ..storage.growing_lists cimport offer, radius_of
-from ..search.query_state cimport QueryState, reserve
+from ..search.query_state cimport QueryState
+from ..search.result_set cimport reserve
 from ..simd.loops cimport current_loops
 
 cdef enum:

@@ -11,7 +11,8 @@ from ..search.hop cimport (
     start_scan,
     start_walk,
 )
-from ..search.query_state cimport ResultSet, QueryState, reserve
+from ..search.query_state cimport QueryState
+from ..search.result_set cimport ResultSet, reserve
 
 
 cdef struct Insertion:

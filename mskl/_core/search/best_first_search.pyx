@@ -17,7 +17,9 @@ from .best_first_bounds cimport (
     set_reach, start_bounds, take, value_of,
 )
 from .best_first_sweep cimport Sweep, advance, attack_gap, next_rank, rewind, start_sweep, sweep_on
-from .query_state cimport ResultSet, QueryState, collect, reserve, tighten
+from .known_distances cimport note
+from .query_state cimport QueryState
+from .result_set cimport ResultSet, collect, reserve, tighten
 from ..storage.lists cimport Lists
 from ..simd.loops cimport current_loops
 from .searcher cimport Searcher
@@ -135,6 +137,8 @@ cdef class BestFirstSearch(Searcher):
         search.state.distance_calls += 1
         cdef double distance = found.distances[found.size]
         add_witness(search, Witness(rank, distance))
+        if search.state.known != NULL:
+            note(search.state.known, rank, distance)
         if distance <= found.bound:
             collect(current_loops(), found, 1, INFINITY)
             if found.size >= search.due:

@@ -6,6 +6,7 @@ then walks again, with the bound as its reach, from the first hop that covered l
 alone. For k well above α the descent sees too few points, so the bound is guessed, and grown until k points are in it.
 """
 
+from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY, pow, sqrt
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy
@@ -19,12 +20,14 @@ from .hop cimport (
     start_scan,
     start_walk,
 )
-from .query_state cimport LANDMARKS, ResultSet, QueryState, collect, refine_bound, reserve, tighten
+from .query_state cimport QueryState, Start
+from .result_set cimport ResultSet, collect, refine_bound, reserve, tighten
 from ..storage.lists cimport Lists, end_of_entries, first_entry
 from ..simd.loops cimport current_loops
 from .searcher cimport Searcher
 
 cdef enum:
+    LANDMARKS = 16
     LONGEST_TRAIL = 40
     REMEMBERED = 48  # of the descent's last points, which the second walk need not evaluate again
     GUESSES = 3
@@ -61,7 +64,24 @@ cdef class HopSearch(Searcher):
         self.params = walk_parameters(points, lists.alpha, lists.dimension)
         self.params.room += REMEMBERED
         self.width = self.params.in_flight
-        self.likes_nearby = points.size >= 10_000 and points.cost < 100
+
+    cdef Py_ssize_t buckets_for(self, Points queries) noexcept:
+        return LANDMARKS * LANDMARKS * LANDMARKS if self.points.size >= 10_000 and self.points.cost < 100 else 0
+
+    cdef int find_starts(
+        self, QueryState* states, Py_ssize_t count, Points queries, Start* starts, Workspaces workspaces, int thread,
+        ProgressMonitor monitor
+    ) except -1 nogil:
+        """A bucket is the three nearest landmarks, in order. They are the first ranks, where every walk begins."""
+        cdef double distances[LANDMARKS]
+        cdef uint32_t bucket
+        cdef Py_ssize_t t
+        for t in range(count):
+            self.points.distances_from(states[t].probe, 0, LANDMARKS, distances)
+            bucket = current_loops().three_least(distances)
+            starts[t] = Start(bucket, LANDMARKS, distances[bucket >> 8], distances[bucket >> 4 & 15])
+            starts[t].others = starts[t].others * (1 - 1e-13) - DBL_MIN  # near ties may be out of order
+        return 0
 
     cdef int search(
         self, QueryState* states, Py_ssize_t count, Points queries, Workspaces workspaces, int thread,

@@ -13,11 +13,18 @@ SMALLER_RANGES: str
 class Nearest(Batch):
     distances: NDArray[np.float64]
     rows: NDArray[np.int64]
-    def __init__(self, searcher: Searcher, queries: Points, row_map: RowMap, k: int) -> None: ...
+    def __init__(self, searcher: Searcher, queries: Points, row_map: RowMap, k: int, inner: bool = False) -> None: ...
 
 class Count(Batch):
     sizes: NDArray[np.int64]
-    def __init__(self, searcher: Searcher, queries: Points, row_map: RowMap, radii: NDArray[np.float64]) -> None: ...
+    def __init__(
+        self,
+        searcher: Searcher,
+        queries: Points,
+        row_map: RowMap,
+        radii: NDArray[np.float64],
+        items: NDArray[np.int64] | None = None,
+    ) -> None: ...
 
 class Within(Count):
     def __init__(
@@ -28,6 +35,7 @@ class Within(Count):
         radii: NDArray[np.float64],
         with_distances: bool,
         by_distance: bool,
+        items: NDArray[np.int64] | None = None,
     ) -> None: ...
     def limit_memory(self, spare_bytes: float) -> None: ...
     def gather(self) -> tuple[NDArray[np.float64] | None, NDArray[np.int64], NDArray[np.int64]]: ...

@@ -12,8 +12,9 @@ from ..._runtime.heap cimport resized, zeroed
 from ..._runtime.progress cimport atomic_add
 from ...metrics.points cimport Points
 from .batch cimport Batch
-from ..storage.entry cimport prefetch
-from .query_state cimport ResultSet, QueryState, start_results, tighten
+from ..storage.entry cimport prefetch_for_writing
+from .query_state cimport QueryState
+from .result_set cimport ResultSet, start_count, start_results, tighten
 from ..simd.loops cimport current_loops
 from ..storage.row_map cimport RowMap
 from .searcher cimport Searcher
@@ -40,20 +41,22 @@ cdef class Nearest(Batch):
     cdef readonly object distances, rows
     cdef RowMap row_map
     cdef Py_ssize_t k
+    cdef bint inner
     cdef double[:, ::1] distances_view
     cdef int64_t[:, ::1] rows_view
 
-    def __init__(self, Searcher searcher, Points queries, RowMap row_map, Py_ssize_t k):
+    def __init__(self, Searcher searcher, Points queries, RowMap row_map, Py_ssize_t k, bint inner=False):
+        """With `inner`, the distances and their order are the inner ones."""
         super().__init__(searcher, queries)
-        self.row_map, self.k = row_map, k
+        self.row_map, self.k, self.inner = row_map, k, inner
         self.by_rank = &row_map.tagged[0] if row_map.size else NULL
         self.distances_view = self.distances = np.empty((self.size, k))
         self.rows_view = self.rows = np.empty((self.size, k), np.int64)
 
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
         start_results(&state.found, self.k, INFINITY)
-        prefetch(&self.distances_view[query, 0])
-        prefetch(&self.rows_view[query, 0])
+        prefetch_for_writing(&self.distances_view[query, 0], self.k * sizeof(double))
+        prefetch_for_writing(&self.rows_view[query, 0], self.k * sizeof(int64_t))
         return 0
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
@@ -61,7 +64,8 @@ cdef class Nearest(Batch):
         cdef Py_ssize_t t
         if found.size > self.k + 6:
             tighten(current_loops(), found)
-        report_all(self.searcher.points, found)
+        if not self.inner:
+            report_all(self.searcher.points, found)
         cdef const uint32_t* positions = self.row_map.spell_out(found, True, self.workspaces, thread)
         if found.size < self.k:
             refuse_non_metric(query)
@@ -77,15 +81,14 @@ cdef class Count(Batch):
     cdef const double[::1] radii
     cdef int64_t[::1] sizes_view
 
-    def __init__(self, Searcher searcher, Points queries, RowMap row_map, radii):
+    def __init__(self, Searcher searcher, Points queries, RowMap row_map, radii, items=None):
         """`radii` are inner distances."""
-        super().__init__(searcher, queries)
+        super().__init__(searcher, queries, items)
         self.row_map, self.radii = row_map, radii
         self.sizes_view = self.sizes = np.zeros(self.size, np.int64)
 
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
-        start_results(&state.found, self.row_map.size + 1, self.radii[query])
-        state.found.counting, state.found.copies = True, self.row_map.copies
+        start_count(&state.found, self.radii[query], self.row_map.copies)
         return 0
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
@@ -101,8 +104,11 @@ cdef class Within(Count):
     cdef double spare_bytes
     cdef int64_t total_rows
 
-    def __init__(self, Searcher searcher, Points queries, RowMap row_map, radii, bint with_distances, bint by_distance):
-        super().__init__(searcher, queries, row_map, radii)
+    def __init__(
+        self, Searcher searcher, Points queries, RowMap row_map, radii, bint with_distances, bint by_distance,
+        items=None
+    ):
+        super().__init__(searcher, queries, row_map, radii, items)
         self.with_distances, self.by_distance = with_distances, by_distance
         self.blocks = <void**>zeroed(self.size, sizeof(void*))
         self.spare_bytes = INFINITY

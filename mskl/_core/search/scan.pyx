@@ -15,7 +15,8 @@ from ...metrics.points cimport Points
 from ...metrics.scan_filter cimport MOST_QUERIES, ScanTask, ScanQuery, ScanFilter
 from ...metrics.ties cimport with_ties
 from .workspaces cimport Workspaces
-from .query_state cimport ResultSet, QueryState, collect, reserve, tighten
+from .query_state cimport QueryState
+from .result_set cimport ResultSet, collect, reserve, tighten
 from ..simd.loops cimport current_loops
 from .searcher cimport Searcher
 

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from ..._runtime.heap cimport resized, zeroed
+from ..._runtime.heap cimport zeroed
 from ..storage.entry cimport assume
 
 
@@ -17,6 +17,7 @@ cdef class Workspaces:
 
     def __dealloc__(self):
         cdef QueryState state
+        cdef Buffer buffer
         cdef int thread
         for thread in range(self.threads):
             for state in self.workspaces[thread].states[:self.workspaces[thread].size]:
@@ -24,7 +25,8 @@ cdef class Workspaces:
                 free(state.found.ranks)
                 free(state.found.distances)
             free(self.workspaces[thread].states)
-            free(self.workspaces[thread].scratch)
+            for buffer in self.workspaces[thread].buffers:
+                free(buffer.memory)
         free(self.workspaces)
 
     cdef QueryState* states(self, int thread, Py_ssize_t count) except NULL nogil:
@@ -41,11 +43,7 @@ cdef class Workspaces:
 
     cdef void* scratch(self, int thread, size_t size) except NULL nogil:
         """At least `size` bytes, valid until the thread asks for more."""
-        cdef Workspace* workspace = self.workspaces + thread
-        if workspace.scratch_bytes < size or workspace.scratch == NULL:
-            workspace.scratch = resized(workspace.scratch, 2 * size, 1)
-            workspace.scratch_bytes = 2 * size
-        return workspace.scratch
+        return with_room(&self.workspaces[thread].buffers[<int>SCRATCH], size)
 
     def totals(self):
         """The query states' counters, summed."""

@@ -30,3 +30,10 @@ cdef extern from * nogil:
     """
     # The checked build's `assert` for functions that cannot raise.
     void assume "mskl_assume"(bint condition)
+
+
+cdef inline void prefetch_for_writing(const void* address, size_t size) noexcept nogil:
+    # The first few cache lines of an answer, which lies anywhere once its batch is sorted.
+    prefetch(address)
+    prefetch(<const char*>address + min(size, <size_t>128) // 2)
+    prefetch(<const char*>address + min(size, <size_t>128) - 1)

@@ -12,6 +12,10 @@ cdef class Lists:
         self.size = ends_view.shape[0] - 1
         self.entries, self.ends = &entries_view[0], &ends_view[0] + 1
 
+    @property
+    def nbytes(self):
+        return self.entries_array.nbytes + self.ends_array.nbytes
+
     def ranks(self, Py_ssize_t rank):
         """Every point that was ever in a finger list of `rank`, ascending."""
         return self.entries_array[self.ends_array[rank] + 1 : self.ends_array[rank + 1]] >> 32

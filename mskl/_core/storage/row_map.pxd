@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from ..search.workspaces cimport Workspaces
-from ..search.query_state cimport ResultSet
+from ..search.result_set cimport ResultSet
 
 
 cdef class RowMap:
@@ -10,7 +10,7 @@ cdef class RowMap:
     cdef const uint32_t[::1] tagged       # by rank: twice the lowest row, plus one if it has copies
     cdef const int32_t[::1] next_copy
     cdef const uint32_t[::1] copies_view
-    cdef const uint32_t* copies           # by rank: its number of rows; NULL if no row is a copy
+    cdef const uint32_t* copies           # by rank: the rows of the ranks before; NULL if no row is a copy
 
     cdef const uint32_t* spell_out(
         self, ResultSet* found, bint by_distance, Workspaces workspaces, int thread

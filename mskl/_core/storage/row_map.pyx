@@ -5,7 +5,7 @@ import numpy as np
 from libc.string cimport memset
 
 from .entry cimport PADDING
-from ..search.query_state cimport reserve
+from ..search.result_set cimport reserve
 from ..simd.loops cimport Loops, current_loops
 
 cdef enum:
@@ -34,8 +34,8 @@ cdef class RowMap:
         self.next_copy = next_copy
         self.size = max(len(order), len(next_copy))
         if len(next_copy):
-            copies = np.bincount(self.ranks_of_rows(), minlength=len(order)).astype(np.uint32)
-            self.copies_view = copies
+            copies = np.bincount(self.ranks_of_rows(), minlength=len(order))
+            self.copies_view = np.concatenate([[0], copies.cumsum()]).astype(np.uint32)
             self.copies = &self.copies_view[0]
             self.tagged = (2 * order + (copies > 1)).astype(np.uint32)
         else:

@@ -1,4 +1,4 @@
-"""DBSCAN's loops: over a table of successors, and for a scan over every point's whole ball.
+"""DBSCAN's loops: over a table of neighbors, and over whole balls.
 
 A weight is a pair of doubles, a coarse part and a fine part, whose sums are exact. So no order of adding can move a
 point across the threshold.
@@ -9,52 +9,71 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t
 
 from ..._core.search.batch cimport Batch
-from ..._core.search.query_state cimport ResultSet, QueryState, start_results
+from ..._core.search.query_state cimport QueryState
+from ..._core.search.result_set cimport ResultSet, Weight, start_count, start_results
 from ..._core.search.searcher cimport Searcher
 from .union_find cimport UnionFind, load, swap_if
 
 
-def weigh_pairs(const int32_t[:, ::1] table, const double[:, ::1] distances, double eps, const double[:, ::1] weights):
-    """The weight that each rank is known to have within `eps`, from a table of successors read in both directions."""
-    cdef Py_ssize_t rank, t, part
-    result = np.array(weights)
-    cdef double[:, ::1] totals = result
+def weigh_neighbors(const int32_t[:, ::1] table, const double[:, ::1] weights):
+    """The weight of each point and its neighbors in a table."""
+    cdef Py_ssize_t point, t
+    cdef Weight sums
+    result = np.empty(table.shape[0])
+    cdef double[::1] totals = result
     with nogil:
-        for rank in range(table.shape[0]):
+        for point in range(table.shape[0]):
+            sums = Weight(weights[point, 0], weights[point, 1])
             for t in range(table.shape[1]):
-                if table[rank, t] < 0 or distances[rank, t] > eps:
-                    break
-                for part in range(2):
-                    totals[rank, part] += weights[table[rank, t], part]
-                    totals[table[rank, t], part] += weights[rank, part]
-    return result[:, 0] + result[:, 1]
+                if table[point, t] >= 0:
+                    sums = Weight(sums.coarse + weights[table[point, t], 0], sums.fine + weights[table[point, t], 1])
+            totals[point] = sums.coarse + sums.fine
+    return result
 
 
-def join_pairs(
-    const int32_t[:, ::1] table, const double[:, ::1] distances, double eps, const int32_t[::1] core, UnionFind sets
-):
-    """Join the core points that a table of successors has within `eps` of each other."""
-    cdef Py_ssize_t rank, t
+def join_neighbors(const int32_t[:, ::1] table, const unsigned char[::1] core, UnionFind sets):
+    """Join each core point to the core points among its neighbors in a table."""
+    cdef Py_ssize_t point, t
     with nogil:
-        for rank in reversed(range(table.shape[0])):
-            for t in range(table.shape[1] if core[rank] else 0):
-                if table[rank, t] >= 0 and distances[rank, t] <= eps and core[table[rank, t]]:
-                    sets.join(rank, table[rank, t])
+        for point in range(table.shape[0]):
+            for t in range(table.shape[1] if core[point] else 0):
+                if table[point, t] >= 0 and core[table[point, t]]:
+                    sets.join(point, table[point, t])
 
 
 cdef class Around(Batch):
-    """Searches from some of the index's own points for all points within `eps`."""
+    """Searches from some of the index's own points, or from all, for the points within `eps`."""
 
-    cdef const int64_t[::1] ranks
     cdef double eps
 
     def __init__(self, Searcher searcher, ranks, double eps):
-        super().__init__(searcher, searcher.points)
-        self.ranks, self.size, self.eps = ranks, len(ranks), eps
+        super().__init__(searcher, searcher.points, ranks)
+        self.eps = eps
 
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
-        state.item = self.ranks[query]
         start_results(&state.found, self.queries.size + 1, self.eps)
+        return 0
+
+
+cdef class Tally(Around):
+    """``totals`` has the weight within `eps` of each of `ranks`."""
+
+    cdef readonly object totals
+    cdef double[::1] totals_view
+    cdef const double[:, ::1] before
+
+    def __init__(self, Searcher searcher, ranks, double eps, weights):
+        super().__init__(searcher, ranks, eps)
+        self.before = np.concatenate([np.zeros((1, 2)), weights.cumsum(axis=0)])
+        self.totals_view = self.totals = np.empty(self.size)
+
+    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
+        start_count(&state.found, self.eps, NULL)
+        state.found.weights = <const Weight*>&self.before[0, 0]
+        return 0
+
+    cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
+        self.totals_view[query] = state.found.weight.coarse + state.found.weight.fine
         return 0
 
 
@@ -72,8 +91,8 @@ cdef class Weigh(Around):
     cdef int32_t[::1] core
     cdef UnionFind sets
 
-    def __init__(self, Searcher searcher, ranks, double eps, weights, double enough, core, UnionFind sets):
-        super().__init__(searcher, ranks, eps)
+    def __init__(self, Searcher searcher, double eps, weights, double enough, core, UnionFind sets):
+        super().__init__(searcher, None, eps)
         self.weights, self.enough, self.core, self.sets = weights, enough, core, sets
         self.sizes_view = self.sizes = np.empty(self.size, np.int64)
 

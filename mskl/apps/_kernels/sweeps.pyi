@@ -1,24 +1,20 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.search.batch import Batch
-from .balls import Balls
+from ..._core.search.cell_search import CellSearch
 
 class Sweep(Batch):
-    def __init__(self, balls: Balls) -> None: ...
-
-class Measure(Sweep): ...
+    def __init__(self, searcher: CellSearch, rows: NDArray[np.int64], keys: NDArray[Any]) -> None: ...
 
 class Lower(Sweep):
     nearest: NDArray[np.int32]
     distances: NDArray[np.float64]
 
 class Lowest(Sweep):
-    keys: NDArray[np.int32]
-    def __init__(self, balls: Balls, r: float) -> None: ...
-
-class Tally(Sweep):
-    totals: NDArray[np.float64]
+    lowest: NDArray[np.int32]
     def __init__(
-        self, balls: Balls, asking: NDArray[np.bool_], weights: NDArray[np.float64], r: float, enough: float
+        self, searcher: CellSearch, rows: NDArray[np.int64], keys: NDArray[Any], asking: NDArray[np.bool_], r: float
     ) -> None: ...

@@ -6,43 +6,41 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from ..._core.search.batch cimport Batch
-from ..._core.search.query_state cimport ResultSet, QueryState, start_results, tighten
+from ..._core.search.query_state cimport QueryState
+from ..._core.search.result_set cimport ResultSet, start_results, tighten
 from ..._core.simd.loops cimport current_loops
+from ..._core.storage.entry cimport prefetch_for_writing
 from ..._core.storage.row_map cimport RowMap
 from ..._core.search.searcher cimport Searcher
 from ...metrics.points cimport Points
 from ...metrics.ties cimport precedes, with_ties
 from .shared_bound cimport lower_bound, read_bound
 
-WITH_TIES = with_ties(1)  # the factor that takes in every inner distance that may be reported as equal
-
 
 cdef class NeighborTable(Batch):
-    """For each of `items`, its k nearest points within its bound, by distance and then by their `rows`.
+    """For each query, its k nearest points within `bound`, by distance and then by their `rows`.
 
     The tables ``nearest`` and ``distances`` have a line for every query, padded with -1 and infinity. If `queries` is
     None, they are the searcher's own points and do not find themselves.
     """
 
     cdef readonly object nearest, distances
-    cdef const int64_t[::1] items, rows
-    cdef const double[:] bounds
+    cdef readonly double bound
+    cdef const int64_t[::1] rows
     cdef int32_t[:, ::1] nearest_view
     cdef double[:, ::1] distances_view
     cdef Py_ssize_t k
     cdef bint own
 
-    def __init__(self, Searcher searcher, Points queries, items, rows, Py_ssize_t k, bounds):
+    def __init__(self, Searcher searcher, Points queries, rows, Py_ssize_t k, double bound):
         self.own = queries is None
         super().__init__(searcher, searcher.points if self.own else queries)
-        self.items, self.size, self.rows, self.k = items, len(items), rows, k
-        self.bounds = np.broadcast_to(bounds, self.queries.size)
+        self.rows, self.k, self.bound = rows, k, bound
         self.nearest_view = self.nearest = np.full((self.queries.size, k), -1, np.int32)
         self.distances_view = self.distances = np.full((self.queries.size, k), INFINITY)
 
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
-        state.item = self.items[query]
-        start_results(&state.found, self.k + self.own, self.bounds[state.item])
+        start_results(&state.found, self.k + self.own, read_bound(&self.bound))
         return 0
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
@@ -74,16 +72,8 @@ cdef class NeighborTable(Batch):
 cdef class Closest(NeighborTable):
     """Each query's nearest point, unless another query has already found a closer pair."""
 
-    cdef readonly double bound
-
-    def __init__(self, Searcher searcher, Points queries, items, rows, double bound):
-        super().__init__(searcher, queries, items, rows, 1, bound)
-        self.bound = bound
-
-    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
-        NeighborTable.start(self, state, query)
-        state.found.bound = read_bound(&self.bound)
-        return 0
+    def __init__(self, Searcher searcher, Points queries, rows, double bound):
+        super().__init__(searcher, queries, rows, 1, bound)
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
         NeighborTable.finish(self, state, query, thread)
@@ -96,21 +86,21 @@ cdef class Graph(Batch):
 
     cdef readonly object rows, distances
     cdef RowMap row_map
-    cdef const int64_t[::1] ranks
-    cdef const double[::1] bounds
     cdef int32_t[:, ::1] rows_view
     cdef double[:, ::1] distances_view
     cdef Py_ssize_t k
 
-    def __init__(self, Searcher searcher, RowMap row_map, ranks, Py_ssize_t k, bounds):
+    def __init__(self, Searcher searcher, RowMap row_map, Py_ssize_t k):
         super().__init__(searcher, searcher.points)
-        self.row_map, self.ranks, self.k, self.bounds = row_map, ranks, k, bounds
+        self.row_map, self.k = row_map, k
         self.rows_view = self.rows = np.empty((row_map.size, k), np.int32)
         self.distances_view = self.distances = np.empty((row_map.size, k))
 
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
-        state.item = self.ranks[query]
-        start_results(&state.found, self.k + 1, with_ties(self.bounds[state.item]))
+        cdef Py_ssize_t row = self.row_map.tagged[query] // 2
+        start_results(&state.found, self.k + 1, INFINITY)
+        prefetch_for_writing(&self.distances_view[row, 0], self.k * sizeof(double))
+        prefetch_for_writing(&self.rows_view[row, 0], self.k * sizeof(int32_t))
         return 0
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:

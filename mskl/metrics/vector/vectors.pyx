@@ -91,6 +91,13 @@ cdef class Vectors(Points):
     def arrays(self):
         return {"matrix": self.matrix}
 
+    @property
+    def is_euclidean(self):
+        return self.p == 2
+
+    def norm_of_difference(self):
+        return self.p, np.ones(self.width)
+
     def scan_filter(self):
         return DotFilter(self, self.matrix) if self.p == 2 else None
 

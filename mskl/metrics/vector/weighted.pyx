@@ -78,8 +78,15 @@ cdef class Weighted(TransformedRows):
                 out[t] = norm(gaps, self.width, self.p)
         return 0
 
+    @property
+    def is_euclidean(self):
+        return self.p == 2 and not self.periodic
+
+    def norm_of_difference(self):
+        return None if self.periodic else (self.p, np.asarray(self.stretch))
+
     def scan_filter(self):
-        return DotFilter(self, self.matrix, np.asarray(self.stretch)) if self.p == 2 and not self.periodic else None
+        return DotFilter(self, self.matrix, np.asarray(self.stretch)) if self.is_euclidean else None
 
 
 cdef class Sheared(TransformedRows):
@@ -103,6 +110,10 @@ cdef class Sheared(TransformedRows):
                      self.width, image)
             out[t] = norm(image, self.width, 2)
         return 0
+
+    @property
+    def is_euclidean(self):
+        return True
 
 
 def project(matrix, const double[::1] center, const double[:, ::1] factor):

@@ -1,0 +1,69 @@
+"""Read the shortcuts off the centers' finger lists: see search/router.pyx."""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint32_t
+
+from ..._runtime.progress cimport ProgressMonitor
+from ...metrics.points cimport Points
+from ..simd.screen cimport BLOCK
+from ..storage.entry cimport rank_in
+from ..storage.lists cimport Lists, end_of_entries, first_entry
+
+
+def level_sizes(Py_ssize_t centers, double growth):
+    """How many ranks have a shortcut at each level. The first level's one shortcut holds the next 16 ranks."""
+    if centers <= BLOCK + 1:
+        return np.ones(int(centers > 1), np.uint32)
+    levels = max(1, round(np.log(centers / (BLOCK + 1)) / np.log(growth)))
+    return np.append(1, np.rint(np.geomspace(BLOCK + 1, centers, levels + 1)[:levels])).astype(np.uint32)
+
+
+def read_shortcuts(Points points, Lists lists, const uint32_t[::1] sizes):
+    """Return the shortcuts, each nearest first and filled up with its owner, and the distance calls that they took."""
+    cdef Py_ssize_t level, t, count, calls = 0, levels = sizes.shape[0]
+    cdef const int64_t[::1] firsts = np.append(0, np.cumsum(sizes, dtype=np.int64))
+    result = np.empty((firsts[levels], BLOCK), np.uint32)
+    cdef uint32_t[:, ::1] shortcuts = result
+    cdef uint32_t owner, stop
+    cdef uint32_t nearest[BLOCK]
+    cdef uint32_t ranks[BLOCK]
+    cdef double least[BLOCK]
+    cdef double distances[BLOCK]
+    cdef const int64_t* entry
+    cdef const int64_t* end
+    cdef ProgressMonitor monitor = ProgressMonitor()
+    cdef void* probe = points.open_probe()
+    try:
+        with nogil:
+            for owner in range(sizes[levels - 1] if levels else 0):
+                points.aim(probe, points, owner)
+                entry, end = first_entry(lists, owner), end_of_entries(lists, owner)
+                for t in range(BLOCK):
+                    nearest[t], least[t] = owner, INFINITY
+                for level in range(levels):
+                    stop = sizes[level + 1] if level + 1 < levels else points.size
+                    while entry < end and rank_in(entry[0]) < stop:
+                        count = 0
+                        while count < BLOCK and entry < end and rank_in(entry[0]) < stop:
+                            ranks[count], count, entry = rank_in(entry[0]), count + 1, entry + 1
+                        points.distances(probe, ranks, count, distances)
+                        calls += count
+                        for t in range(count):
+                            insert(nearest, least, ranks[t], distances[t])
+                    for t in range(BLOCK if owner < sizes[level] else 0):
+                        shortcuts[firsts[level] + owner, t] = nearest[t]
+                monitor.poll(0)
+    finally:
+        points.close_probe(probe)
+    return result, calls
+
+
+cdef inline void insert(uint32_t* nearest, double* least, uint32_t rank, double distance) noexcept nogil:
+    cdef Py_ssize_t at = BLOCK - 1
+    if distance < least[at]:
+        while at and least[at - 1] > distance:
+            nearest[at], least[at] = nearest[at - 1], least[at - 1]
+            at -= 1
+        nearest[at], least[at] = rank, distance

@@ -1,0 +1,6 @@
+from ..storage.centers import Centers
+from .searcher import Searcher
+
+class Router:
+    costly: bool
+    def __init__(self, centers: Centers, searcher: Searcher, costly: bool) -> None: ...

@@ -1,0 +1,2 @@
+LANES: int
+WIDEST: int
