@@ -35,3 +35,14 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if isinstance(error, OSError) and error.errno and error.filename in (draft, None):
             error.filename = path
         raise
+    _flush_folder(os.path.dirname(target))
+
+
+def _flush_folder(folder: str) -> None:
+    """The new name outlives a loss of power only once its folder is written. Not every folder allows that."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

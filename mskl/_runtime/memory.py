@@ -3,7 +3,10 @@
 import contextlib
 import math
 import os
+import resource
 from pathlib import Path
+
+from . import cgroups
 
 # Smaller requests are not worth reading the limits for; they still raise MemoryError if they fail.
 WORTH_CHECKING = 32 << 20
@@ -20,28 +23,24 @@ def _free_in_system() -> float:
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
-def _free_in_cgroup() -> float:
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with contextlib.suppress(OSError, ValueError, IndexError):
-            return int(Path("/sys/fs/cgroup", name).read_text()) - _kilobytes("/proc/self/status", "RssAnon")
-    return math.inf
+def _own(field: str) -> int:
+    with contextlib.suppress(OSError, IndexError):
+        return _kilobytes("/proc/self/status", field)
+    return 0
 
 
-def _free_address_space() -> float:
-    import resource
-
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if limit == resource.RLIM_INFINITY:
-        return math.inf
-    try:
-        return limit - _kilobytes("/proc/self/status", "VmSize")
-    except (OSError, IndexError):
-        return limit
+def free_address_space() -> float:
+    """What ``ulimit -v`` and ``ulimit -d`` leave. They count memory that is reserved, whether it is used or not."""
+    free = math.inf
+    for kind, field in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            free = min(free, limit - _own(field))
+    return free
 
 
 def available_bytes() -> float:
-    """What this process can still allocate, under the machine's, the container's and ``ulimit -v``'s limits."""
-    return max(0, min(_free_in_system(), _free_in_cgroup(), _free_address_space()))
+    """What this process can still allocate, under the machine's, the cgroups' and ``ulimit``'s limits."""
+    return max(0, min(_free_in_system(), cgroups.free_bytes(_own("RssAnon")), free_address_space()))
 
 
 def format_bytes(size: float) -> str:

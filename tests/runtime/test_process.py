@@ -14,13 +14,11 @@ from mskl import MetricSkipList
 from mskl._runtime.threads import thread_count
 
 DATA = np.random.default_rng(0).random((20_000, 2))
+PREAMBLE = "import os, resource, signal, threading\nimport numpy as np\nimport mskl\nrng = np.random.default_rng(0)\n"
 
 
-def run(script):
+def run(script, preamble=PREAMBLE):
     """A script that hangs fails at the time-out, which is far beyond what any of them needs."""
-    preamble = (
-        "import os, resource, signal, threading\nimport numpy as np\nimport mskl\nrng = np.random.default_rng(0)\n"
-    )
     command = [sys.executable, "-c", preamble + textwrap.dedent(script)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
