@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arrays import check_plain, check_plain_rows
+from ._arrays import column_names as column_names
+
 MOST_POINTS = 2**31 - 2
 
 
@@ -39,6 +42,9 @@ def check_rank(rank: Any, n: int) -> int:
 
 def check_radii(r: ArrayLike, count: int, name: str = "r") -> NDArray[np.float64]:
     """One radius for each of `count` queries, from a number or a sequence."""
+    if type(r) is not float and not np.ma.is_masked(r):
+        check_plain(r, name)
+        check_plain_rows(r, name)
     try:
         radii = np.asarray(float(r) if type(r) is int else r)
     except (ValueError, OverflowError):
@@ -58,14 +64,8 @@ def check_range_output(count_only: bool, return_distance: bool, sort_results: bo
         raise ValueError("count_only cannot be combined with return_distance or sort_results")
 
 
-def column_names(table: Any) -> list[str]:
-    """Those of a data frame, if they are all text; otherwise none."""
-    names = list(getattr(table, "columns", ()))
-    return names if all(isinstance(name, str) for name in names) else []
-
-
 def check_columns(queries: Any, expected: list[str]) -> None:
-    """Columns count by position, so refuse a data frame that has one of the data's in another place."""
+    """Columns count by position, so refuse a table that has one of the data's in another place."""
     for position, name in enumerate(column_names(queries) if expected else ()):
         if expected[position : position + 1] != [name] and name in expected:
             raise ValueError(
@@ -79,6 +79,7 @@ def check_order(order: ArrayLike | None, n: int, seed: int | None) -> NDArray[np
     check_size(n)
     if order is None:
         return np.random.default_rng(None if seed is None else check_integer(seed, "seed", 0)).permutation(n)
+    check_plain(order, "order")
     rows = np.asarray(order)
     if rows.shape != (n,):
         raise ValueError(f"order must list each of the {n} rows once, but it has shape {rows.shape}")

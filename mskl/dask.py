@@ -20,11 +20,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import check_integer, check_k, check_range_output
+from ._arrays import column_names, is_table
 from ._core.search.queries import split
 from ._runtime.extras import require
 from .index import MetricSkipList
 from .metrics import resolve
 from .metrics.base import as_list
+from .metrics.custom.function import picklable_function, unpickled_function
 from .metrics.matrices import as_matrix
 
 __all__ = ["DistributedIndex"]
@@ -48,7 +50,7 @@ class DistributedIndex:
         By default the current one.
     partitions : int, optional
         For data in memory. By default one for each worker.
-    alpha, seed, algorithm
+    alpha, leaf_size, seed, algorithm
         For the index of each partition.
     n_jobs : int
         Threads for each task. The default suits workers that run one task on each core.
@@ -68,6 +70,7 @@ class DistributedIndex:
         client: Any = None,
         partitions: int | None = None,
         alpha: int | None = None,
+        leaf_size: int | None = None,
         seed: int | None = 0,
         algorithm: str = "auto",
         n_jobs: int | None = 1,
@@ -94,7 +97,9 @@ class DistributedIndex:
             moments = functools.partial(_moments, full=traits.learns_variance == "full")
             params["V"] = _pooled_variance(self._client.gather(self._on_each(moments, parts, starts)))
         options: dict[str, Any] = {"alpha": alpha, "seed": seed, "algorithm": algorithm, "n_jobs": n_jobs}
-        build = functools.partial(_Shard, metric=metric, metric_params=params, **options)
+        build = functools.partial(
+            _Shard, metric=picklable_function(metric), metric_params=params, leaf_size=leaf_size, **options
+        )
         self._shards = self._on_each(build, parts, starts, what="the metric")
         self._client.gather(self._on_each(len, self._shards))  # waits, and raises what a build raised
 
@@ -159,9 +164,9 @@ class DistributedIndex:
             return self._movable(self._client.compute(list(data)))
         if hasattr(data, "tocsr"):
             data = data.tocsr()
-        elif not getattr(data, "ndim", 0):
+        elif not getattr(data, "ndim", 0) and not (is_table(data) and hasattr(data, "__len__")):
             data = as_list(data, "data")
-        size, rows = _layout(data)[0][0], getattr(data, "iloc", data)
+        size, rows = _layout(data)[0][0], data.iloc if hasattr(data, "to_numpy") and hasattr(data, "iloc") else data
         count = (
             max(len(self._client.nthreads()), 1) if partitions is None else check_integer(partitions, "partitions", 1)
         )
@@ -249,7 +254,8 @@ def _layout(part: Any) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """The shape, and the names of the columns if it has any."""
     if (not hasattr(part, "shape") and not hasattr(part, "__len__")) or getattr(part, "shape", None) == ():
         raise TypeError(f"a partition must be an array or a sequence of items, not {type(part).__name__}")
-    return tuple(part.shape) if hasattr(part, "shape") else (len(part),), tuple(map(str, getattr(part, "columns", ())))
+    names = column_names(part) or map(str, part.columns if hasattr(type(part), "columns") else ())
+    return tuple(part.shape) if hasattr(part, "shape") else (len(part),), tuple(names)
 
 
 @contextlib.contextmanager
@@ -266,9 +272,9 @@ def _rows_from(start: int) -> Iterator[None]:
 class _Shard:
     """The index of one partition, whose first row is `start`."""
 
-    def __init__(self, part: Any, start: int, **options: Any) -> None:
+    def __init__(self, part: Any, start: int, metric: Any, **options: Any) -> None:
         with _rows_from(start):
-            self.index, self.start = MetricSkipList(part, **options), start
+            self.index, self.start = MetricSkipList(part, unpickled_function(metric), **options), start
 
     def __len__(self) -> int:
         return len(self.index)

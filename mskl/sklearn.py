@@ -2,9 +2,10 @@
 
 They take the parameters of the classes that they stand in for, and every metric of this package. ``algorithm`` may be
 "auto", "skip_list" or "scan"; scikit-learn's "brute" means "scan" and its trees mean "auto". ``leaf_size`` is ignored.
+Input that no index can search, such as a sparse graph of distances, goes to scikit-learn's own brute force.
 """
 
-from collections.abc import Iterator
+import warnings
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -12,77 +13,23 @@ import numpy as np
 from scipy import sparse
 
 from ._arguments import check_integer, check_radii
+from ._arrays import as_array, check_plain
 from ._core.search.queries import split
+from ._estimators.base import Indexed
 from ._runtime.extras import require
-from ._runtime.memory import require_memory
 from .apps import dbscan, knn_graph, radius_graph
-from .index import MetricSkipList, engine_of
+from .index import engine_of
 from .metrics import traits_of
 
 if not TYPE_CHECKING:
     require("sklearn", "sklearn")
 
-from sklearn import get_config
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn import cluster, get_config, neighbors
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
+from sklearn.exceptions import EfficiencyWarning
+from sklearn.utils.validation import check_is_fitted
 
 __all__ = ["DBSCAN", "KNeighborsTransformer", "NearestNeighbors", "RadiusNeighborsTransformer"]
-
-_ALGORITHMS = {"brute": "scan", "ball_tree": "auto", "kd_tree": "auto"}
-
-
-@dataclass(kw_only=True, eq=False, repr=False)
-class _Indexed(BaseEstimator):
-    """From scikit-learn's parameters and input to an index."""
-
-    algorithm: str = "auto"
-    leaf_size: int = 30
-    metric: Any = "minkowski"
-    p: float | None = 2
-    metric_params: dict[str, Any] | None = None
-    n_jobs: int | None = None
-
-    def _build(self, X: Any) -> MetricSkipList:
-        params = self.metric_params
-        if traits_of(self.metric).takes_p and self.p is not None:
-            params = {"p": self.p, **(params or {})}
-        algorithm = _ALGORITHMS.get(str(self.algorithm), self.algorithm)
-        return MetricSkipList(X, self.metric, metric_params=params, algorithm=algorithm, n_jobs=self.n_jobs)
-
-    def _validate(self, X: Any, reset: bool) -> Any:
-        """Tables of numbers get scikit-learn's checks. Other items are the metric's to check."""
-        traits = traits_of(self.metric)
-        if isinstance(X, Iterator):  # fit_transform and DBSCAN go through it twice
-            raise TypeError(f"X can be read only once, as it is a {type(X).__name__}: make it a list")
-        if reset:
-            self._on_items = traits.takes == "items" or (traits.takes == "either" and not _is_table(X))
-            for stale in ("n_features_in_", "feature_names_in_"):
-                self.__dict__.pop(stale, None)
-        if self._on_items or (traits.takes == "either" and isinstance(self.metric, str) and not _is_table(X)):
-            if hasattr(X, "columns") and (reset or hasattr(self, "n_features_in_")):
-                validate_data(self, X, reset=reset, skip_check_array=True)
-            return X
-        if traits.is_pairwise and sparse.issparse(X):
-            raise TypeError("a sparse precomputed graph has its neighbors already: give it to scikit-learn's own class")
-        X = validate_data(self, X, reset=reset, accept_sparse="csr")
-        if sparse.issparse(X) and not traits.takes_sparse:
-            require_memory(16 * X.shape[0] * X.shape[1], "a dense copy of X", "reduce its columns first")
-            return X.toarray()
-        return X
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.pairwise = tags.input_tags.positive_only = traits_of(self.metric).is_pairwise
-        tags.input_tags.sparse = not tags.input_tags.pairwise
-        return tags
-
-
-def _is_table(X: Any) -> bool:
-    try:
-        array = X if sparse.issparse(X) else np.asarray(X)
-    except (TypeError, ValueError):
-        return False
-    return array.ndim == 2 and array.dtype.kind in "biuf"
 
 
 def _check_mode(mode: Any) -> None:
@@ -90,7 +37,16 @@ def _check_mode(mode: Any) -> None:
         raise ValueError(f"mode must be 'connectivity' or 'distance', not {mode!r}")
 
 
-class _Neighbors(_Indexed):
+def _sorted_if_graph(X: Any, is_pairwise: bool) -> Any:
+    """scikit-learn warns of a graph whose rows are not stored by rising distance."""
+    if is_pairwise and sparse.issparse(X):
+        return neighbors.sort_graph_by_row_values(X, copy=True, warn_when_not_sorted=False)
+    return X
+
+
+class _Neighbors(Indexed):
+    _brute_force: Any = None  # scikit-learn's, where ``index_`` is None
+
     def fit(self, X: Any, y: Any = None) -> Any:
         """Build ``index_``, a `MetricSkipList` of `X`. `y` is ignored."""
         given = self.get_params(deep=False)
@@ -99,8 +55,13 @@ class _Neighbors(_Indexed):
         if given.get("radius") is not None:
             check_radii(given["radius"], 1, "radius")
         _check_mode(given.get("mode", "distance"))
-        self.index_ = self._build(self._validate(X, reset=True))
-        self.n_samples_fit_ = self._n_features_out = len(self.index_)
+        self.index_: Any
+        self.index_, X = self._fit_index(X)
+        self._brute_force = None
+        if self.index_ is None:
+            graph = _sorted_if_graph(X, self._traits().is_pairwise)
+            self._brute_force = neighbors.NearestNeighbors(**self._sklearns_params()).fit(graph)
+        self.n_samples_fit_ = self._n_features_out = X.shape[0] if self.index_ is None else len(self.index_)
         self.effective_metric_, self.effective_metric_params_ = self.metric, dict(self.metric_params or {})
         if traits_of(self.metric) is traits_of("minkowski"):  # scikit-learn renames three of its p
             p = self.effective_metric_params_.setdefault("p", 2 if self.p is None else self.p)
@@ -108,6 +69,14 @@ class _Neighbors(_Indexed):
                 self.effective_metric_ = {1: "manhattan", 2: "euclidean", np.inf: "chebyshev"}[p]
                 self.effective_metric_params_ = {}
         return self
+
+    def _queries(self, X: Any) -> tuple[Any, Any]:
+        """The queries for the index or the brute force, and the positions of the zero rows that were left out."""
+        checked = self._check(X, reset=False)
+        if self.index_ is None:
+            return _sorted_if_graph(checked, self._traits().is_pairwise), ()
+        items, zeros = self._for_index(X, checked), self._zero_rows(checked)
+        return (items[~zeros] if zeros.any() else items), np.flatnonzero(zeros)
 
     def _graph(self, distances: Any, rows: Any, starts: Any, mode: str) -> Any:
         _check_mode(mode)
@@ -132,11 +101,17 @@ class _KNeighbors(_Neighbors):
                 f"Expected n_neighbors {sign} n_samples_fit, but n_neighbors = {k}, "
                 f"n_samples_fit = {self.n_samples_fit_}"
             )
-        if X is None:
-            graph = knn_graph(self.index_, k, n_jobs=self.n_jobs or 1)
+        queries, zeros = (None, ()) if X is None else self._queries(X)
+        if self.index_ is None:
+            distances, rows = self._brute_force.kneighbors(queries, k)
+        elif X is None:
+            graph = knn_graph(self.index_, k, n_jobs=self._jobs())
             distances, rows = graph.data.reshape(-1, k), graph.indices.astype(np.int64).reshape(-1, k)
         else:
-            distances, rows = self.index_.query(self._validate(X, reset=False), k, n_jobs=self.n_jobs or 1)
+            distances, rows = self.index_.query(queries, k, n_jobs=self._jobs())
+        if len(zeros):
+            places = zeros - np.arange(len(zeros))
+            distances, rows = np.insert(distances, places, 1, axis=0), np.insert(rows, places, np.arange(k), axis=0)
         return (distances, rows) if return_distance else rows
 
     def kneighbors_graph(self, X: Any = None, n_neighbors: int | None = None, mode: str = "connectivity") -> Any:
@@ -168,12 +143,20 @@ class _RadiusNeighbors(_Neighbors):
 
     def _within(self, X: Any, radius: Any, with_distances: bool, by_distance: bool) -> tuple[Any, Any, Any]:
         check_is_fitted(self)
-        index, n_jobs, radius = self.index_, self.n_jobs or 1, self.radius if radius is None else radius
+        index, n_jobs, radius = self.index_, self._jobs(), self.radius if radius is None else radius
+        queries, zeros = (None, ()) if X is None else self._queries(X)
+        if index is None:
+            check_radii(radius, self.n_samples_fit_ if queries is None else queries.shape[0], "radius")
+            graph = self._brute_force.radius_neighbors_graph(queries, radius, "distance", by_distance)
+            graph = graph if by_distance else graph.sorted_indices()
+            return graph.data, graph.indices.astype(np.int64), graph.indptr.astype(np.int64)
         if X is not None:
             engine = engine_of(index)
-            queries = engine.encode(self._validate(X, reset=False))
-            radii = engine.points.to_inner(check_radii(radius, len(queries), "radius"))
-            return engine.within(queries, radii, with_distances, by_distance, engine.threads(n_jobs))[:3]
+            encoded = engine.encode(queries)
+            radii = check_radii(radius, len(encoded) + len(zeros), "radius")
+            inner = engine.points.to_inner(np.delete(radii, zeros) if len(zeros) else radii)
+            found = engine.within(encoded, inner, with_distances, by_distance, engine.threads(n_jobs))[:3]
+            return _with_zero_queries(found, zeros, radii[zeros] >= 1, len(index)) if len(zeros) else found
         radii = check_radii(radius, len(index), "radius")
         edges = radius_graph(index, radii.max(initial=0), n_jobs=n_jobs).tocoo()
         kept = np.flatnonzero(edges.data <= radii[edges.row])
@@ -183,13 +166,24 @@ class _RadiusNeighbors(_Neighbors):
         return edges.data[kept], edges.col[kept].astype(np.int64), starts
 
 
+def _with_zero_queries(found: Any, zeros: Any, reach_all: Any, n: int) -> Any:
+    """Put the answers of the queries at the positions `zeros` among the others: all n rows at 1, or none."""
+    distances, rows, starts = found
+    places = zeros - np.arange(len(zeros))
+    cells = np.repeat(starts[places[reach_all]], n)
+    sizes = np.insert(np.diff(starts), places, n * reach_all)
+    rows = np.insert(rows, cells, np.tile(np.arange(n), reach_all.sum()))
+    return None if distances is None else np.insert(distances, cells, 1), rows, np.append(0, sizes.cumsum())
+
+
 @dataclass(kw_only=True, eq=False, repr=False)
 class NearestNeighbors(_KNeighbors, _RadiusNeighbors):
     """Exact neighbor search, as ``sklearn.neighbors.NearestNeighbors``.
 
     Attributes
     ----------
-    index_ : MetricSkipList
+    index_ : MetricSkipList or None
+        None where the input went to scikit-learn's brute force.
     n_samples_fit_, n_features_in_, feature_names_in_, effective_metric_, effective_metric_params_
         As in scikit-learn.
 
@@ -237,7 +231,7 @@ class RadiusNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class DBSCAN(ClusterMixin, _Indexed):
+class DBSCAN(ClusterMixin, Indexed):
     """Clusters by density, as ``sklearn.cluster.DBSCAN``, in memory linear in n. See `mskl.dbscan`.
 
     Attributes
@@ -260,16 +254,28 @@ class DBSCAN(ClusterMixin, _Indexed):
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
         """Cluster `X`. `y` is ignored."""
-        X = self._validate(X, reset=True)
+        check_plain(sample_weight, "sample_weight")
         if sample_weight is not None and not np.asarray(sample_weight).any():
             raise ValueError("sample_weight must hold at least one weight that is not zero")
-        self.labels_, core = dbscan(
-            self._build(X), self.eps, self.min_samples, sample_weight=sample_weight, return_core=True
-        )
+        index, X = self._fit_index(X)
+        if index is None:
+            model = cluster.DBSCAN(self.eps, min_samples=self.min_samples, **self._sklearns_params())
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", EfficiencyWarning)  # it stores the diagonal, and must then sort again
+                model.fit(X, sample_weight=sample_weight)
+            self.labels_, core = model.labels_, model.core_sample_indices_
+        else:
+            self.labels_, core = dbscan(
+                index, self.eps, self.min_samples, sample_weight=sample_weight, return_core=True
+            )
         self.core_sample_indices_ = core
         if isinstance(X, np.ndarray) or sparse.issparse(X):
             self.components_ = (X.tocsr() if sparse.issparse(X) else X)[core]
         else:
-            items = list(np.asarray(X) if hasattr(X, "__array__") else X)
+            items = list(as_array(X, "X", keep_missing=True) if hasattr(X, "__array__") else X)
             self.components_ = [items[row] for row in core]
         return self
+
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
+        """Cluster `X`, and return ``labels_``."""
+        return self.fit(X, sample_weight=sample_weight).labels_

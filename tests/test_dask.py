@@ -7,6 +7,7 @@ import dask.array
 import dask.bag
 import dask.dataframe
 import networkx as nx
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +17,8 @@ from scipy.spatial.distance import cdist
 
 from mskl import MetricSkipList
 from mskl.dask import DistributedIndex
+
+from .test_arrays import TABLES
 
 RNG = np.random.default_rng(0)
 GRID = RNG.integers(0, 12, (300, 2)).astype(float)  # full of ties and copies, across partitions too
@@ -168,3 +171,28 @@ def test_a_lost_worker(client):
     client.sync(worker.close)  # unlike retiring, this hands nothing over
     assert_same(index, MetricSkipList(GRID), QUERIES, 5, 2)
     assert lost not in client.nthreads()
+
+
+@pytest.mark.parametrize("kind", ["Polars", "Arrow", "structured"])
+def test_tables_keep_their_columns(client, kind):
+    table = TABLES[kind]
+    with DistributedIndex(table({"x": [0, 1, 2, 3], "y": [0.5] * 4}), partitions=2) as index:
+        assert index.query(table({"x": [3], "y": [0.5]}))[1] == 3
+        with pytest.raises(ValueError, match="the same order"):
+            index.query(table({"y": [0.5], "x": [3]}))
+    with pytest.raises(ValueError, match=r"row 3 has an integer .* in column 't'"):
+        DistributedIndex(table({"t": [0, 1, 2, 2**60 + 1], "y": [0.5] * 4}), partitions=2)
+
+
+def test_a_mask_is_not_dropped(client):
+    with pytest.raises(ValueError, match="row 2 has a masked value"):
+        DistributedIndex(np.ma.masked_equal([[0], [1], [2], [3]], 2), partitions=2)
+
+
+def test_a_numba_cfunc(client):
+    @numba.cfunc("float64(CPointer(float64), CPointer(float64), intp)")
+    def gap(a, b, width):
+        return abs(a[0] - b[0])
+
+    with DistributedIndex([[0, 9], [5, 0], [9, 9]], gap, partitions=2) as index:
+        assert index.query([[4, 9]], 2)[0].tolist() == [[1, 4]]

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import check_integer, check_order
+from .._arrays import as_array
 from .._runtime.memory import format_bytes
 from .._runtime.threads import thread_count
 from ..index import MetricSkipList
@@ -226,7 +227,7 @@ def _items_at(data: Any, rows: NDArray[np.int64], metric: str) -> Any:
     if hasattr(data, "tocsr"):
         return rows if traits_of(metric).is_on_graph else data.tocsr()[rows]  # its nodes are its row numbers
     if hasattr(data, "__array__"):
-        return np.asarray(data)[rows]
+        return (data if isinstance(data, np.ndarray) else as_array(data, "data", keep_missing=True))[rows]
     items = list(data)
     return [items[row] for row in rows]
 

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .._arrays import as_array, check_plain, is_table
 from .points import Points
 
 Takes = Literal["rows", "items", "either"]
@@ -99,7 +100,10 @@ def check_amount(value: Any, name: str, limit: float = math.inf) -> float:
 def as_list(items: Any, what: str) -> list[Any]:
     """The items of any sequence, in order. Those of an array or a table are its rows."""
     unordered = isinstance(items, Mapping | Set)
+    if is_table(items) and not isinstance(items, np.ndarray):
+        return list(np.array(as_array(items, what, keep_missing=True)))  # a function may know what a gap means
     if unordered or isinstance(items, str | bytes) or not hasattr(items, "__iter__") or getattr(items, "ndim", 1) == 0:
         advice = "its rows need an order, so make it a list" if unordered else "put one item in a list"
         raise TypeError(f"{what} must be a sequence of items, not {type(items).__name__}: {advice}")
+    check_plain(items, what)
     return list(np.array(items) if hasattr(items, "__array__") else items)

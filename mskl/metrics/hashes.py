@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import as_array
 from .base import as_list
 from .matrices import as_rows
 
@@ -20,7 +21,7 @@ def as_hashes(items: Any, what: str, width: int | None) -> NDArray[np.uint8]:
     """The bytes of each hash, the most significant first, so that all the ways to write one agree."""
     if width is not None and isinstance(items, str | bytes | numbers.Integral):
         items = [items]
-    if hasattr(items, "__array__") and (array := np.asarray(items)).dtype.kind in "iuS":
+    if hasattr(items, "__array__") and (array := as_array(items, what)).dtype.kind in "iuS":
         if array.ndim == 2 and array.dtype.kind == "i" and array.dtype.itemsize == 8 and array.shape[1] > 1:
             raise TypeError(f"{what} is a matrix of int64: make it uint8 if its cells are bytes, or else uint64")
         if array.ndim == 1 and width is not None and array.dtype.itemsize < width == array.nbytes:

@@ -1,10 +1,13 @@
 """From whatever the user calls a table of numbers to a checked, contiguous matrix."""
 
+import decimal
+import numbers
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import EXACT, as_array, check_plain, column_label, rounded_integers
 from .vector.vectors import first_beyond
 
 # Sums of coordinates and of distances stay finite below this.
@@ -20,7 +23,7 @@ def as_matrix(items: Any, what: str, width: int | None = None) -> NDArray[Any]:
     if (position := first_beyond(matrix, LARGEST)) >= 0:
         row, column = divmod(position, matrix.shape[1])
         raise ValueError(
-            f"{what} row {row} has {matrix[row, column]} in column {column}: "
+            f"{what} row {row} has {matrix[row, column]} in column {column_label(items, column)}: "
             f"coordinates must be finite, not NaN, and at most {LARGEST:g} in size"
         )
     return matrix
@@ -40,11 +43,8 @@ def as_rows(matrix: NDArray[Any], what: str, width: int | None) -> NDArray[Any]:
 
 def as_numbers(items: Any, what: str, width: int | None = None) -> NDArray[Any]:
     """As `as_matrix`, but booleans and integers keep their type."""
-    try:
-        array = np.asarray(items)
-    except ValueError:
-        raise _ragged(items, what) from None
-    if array.dtype.kind in "biu" and not np.ma.is_masked(items):
+    array = as_array(items, what)
+    if array.dtype.kind in "biu":
         return as_rows(array, what, width)
     return as_matrix(items, what, width)
 
@@ -59,6 +59,7 @@ def as_words(matrix: NDArray[Any]) -> NDArray[np.uint64]:
 
 def as_parameter(value: Any, name: str, *shapes: tuple[int, ...], infinite: bool = False) -> NDArray[np.float64]:
     """A metric's array of numbers as a float64 copy of the first of `shapes`; the others are broadcast to it."""
+    check_plain(value, name)
     try:
         array = np.asarray(value)
     except ValueError:
@@ -94,48 +95,45 @@ def saved_matrix(arrays: dict[str, NDArray[Any]], width: int | None = None) -> N
 def _as_floats(items: Any, what: str) -> NDArray[Any]:
     if hasattr(items, "toarray"):
         raise TypeError(f"{what} is a sparse matrix, and this metric needs dense rows: pass its .toarray()")
-    if np.ma.is_masked(items):
-        raise ValueError(f"{what} row {np.argwhere(np.atleast_1d(np.ma.getmaskarray(items)))[0, 0]} has a masked value")
-    try:
-        array = np.asarray(items)
-    except ValueError:
-        raise _ragged(items, what) from None
+    array = as_array(items, what)
     if array.dtype.kind in "OUS":
-        return _convert_objects(np.asarray(items, dtype=object), what)
+        return _convert_objects(array if array.dtype == object else as_array(items, what, object), items, what)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
-    if array.dtype.kind == "f" and isinstance(items, list | tuple) and (np.abs(array) >= np.float64(2**53)).any():
-        return _convert_objects(np.asarray(items, dtype=object), what)  # NumPy has rounded any integers among floats
-    if array.dtype.kind in "iu" and array.size and max(int(array.max()), -int(array.min())) > 2**53:
-        with np.errstate(invalid="ignore"):
-            rounded = np.atleast_1d(array.astype(np.float64).astype(array.dtype) != array)
-        if rounded.any():
-            raise _rounded(what, np.argwhere(rounded)[0, 0])
+    if array.dtype.kind == "f" and isinstance(items, list | tuple) and (np.abs(array) >= np.float64(EXACT)).any():
+        return _convert_objects(np.asarray(items, object), items, what)  # NumPy has rounded any integers among floats
+    for position in rounded_integers(np.atleast_1d(array))[:1]:
+        raise _rounded(items, what, position)
     return array if array.dtype.char in "df" else array.astype(np.float64)
 
 
-def _convert_objects(array: NDArray[Any], what: str) -> NDArray[Any]:
+def _convert_objects(array: NDArray[Any], items: Any, what: str) -> NDArray[Any]:
     if not array.ndim:
         raise TypeError(f"{what} must be an array or a sequence of rows of numbers, not {type(array.item()).__name__}")
-    if array.ndim == 1 and array.size and all(isinstance(row, list | tuple | np.ndarray) for row in array):
-        return _as_floats(array.tolist(), what)
+    if array.size == len(array) > 0 and all(isinstance(row, list | tuple | np.ndarray) for row in array.flat):
+        return _as_floats(list(array.flat), what)  # one column, whose cells are the rows
     floats = np.empty(array.shape)
     for position, value in np.ndenumerate(array):
-        if not hasattr(value, "__float__") or isinstance(value, str | bytes | complex):
-            raise TypeError(f"{what} row {position[0]} has {value!r:.40}, and this metric needs numbers")
-        if isinstance(value, int) and (abs(value) > LARGEST or float(value) != value):
-            raise _rounded(what, position[0])
+        if not hasattr(value, "__float__") or isinstance(value, str | bytes | complex | np.datetime64):
+            raise TypeError(
+                f"{what} row {position[0]} has {value!r:.40}{_in_column(items, position)}, "
+                "and this metric needs numbers"
+            )
+        is_whole = isinstance(value, decimal.Decimal) and value.is_finite() and value == value.to_integral_value()
+        if (is_whole or isinstance(value, numbers.Integral)) and (
+            abs(int(value)) > LARGEST or float(value) != int(value)
+        ):
+            raise _rounded(items, what, position)
         floats[position] = value
     return floats
 
 
-def _rounded(what: str, row: int) -> ValueError:
-    return ValueError(f"{what} row {row} has an integer that float64 cannot hold exactly: subtract an offset first")
+def _in_column(items: Any, position: Any) -> str:
+    return f" in column {column_label(items, position[1])}" if len(position) > 1 else ""
 
 
-def _ragged(items: Any, what: str) -> ValueError:
-    lengths = [len(row) if hasattr(row, "__len__") else 1 for row in items]
-    for row, length in enumerate(lengths):
-        if length != lengths[0]:
-            return ValueError(f"{what} row {row} has {length} coordinates, but row 0 has {lengths[0]}")
-    return ValueError(f"{what} must be rows of plain numbers, all of one length")
+def _rounded(items: Any, what: str, position: Any) -> ValueError:
+    return ValueError(
+        f"{what} row {position[0]} has an integer that float64 cannot hold exactly{_in_column(items, position)}: "
+        "subtract an origin first, such as the column's least value"
+    )

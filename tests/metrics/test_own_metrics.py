@@ -161,3 +161,13 @@ def test_other_items_pickle_but_are_refused_when_saving(tmp_path):
 def test_damaged_items_are_a_value_error(text):
     with pytest.raises(ValueError, match="damaged"):
         unpack(np.frombuffer(text, np.uint8))
+
+
+def test_a_pickled_cfunc_keeps_its_options():
+    @numba.cfunc("float64(CPointer(float64), CPointer(float64), intp)", error_model="numpy")
+    def gap(a, b, width):
+        share = a[1] / b[1]
+        return abs(a[0] - b[0]) * (share if share == share else 1.0)
+
+    index = MetricSkipList([[0, 0], [5, 0]], gap)
+    assert pickle.loads(pickle.dumps(index)).query([[4, 0]], 2)[0].tolist() == [[1, 4]]

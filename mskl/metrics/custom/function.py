@@ -104,21 +104,18 @@ class Compiled(UsersMetric):
         return Callbacks(matrix, saved_array(arrays, "rows", np.int64, (len(matrix),)), self)
 
     def function_to_pickle(self) -> Any:
-        """An address means nothing to another process. Numba can pickle a function's code, and compile it again."""
-        if not _is_cfunc(self.function):
+        if not is_cfunc(self.function):
             raise TypeError(
                 "an index on a C function pointer cannot be pickled: use index.save(path), "
                 "and give the function again to mskl.load"
             )
-        import numba
-
-        return numba.njit(self.function.__wrapped__), self.function._sig
+        return picklable_function(self.function)
 
     def _bind(self, function: Any) -> None:
         from scipy import LowLevelCallable
 
         self.function = function  # keeps the machine code alive
-        self.callback = LowLevelCallable(function.ctypes if _is_cfunc(function) else function)
+        self.callback = LowLevelCallable(function.ctypes if is_cfunc(function) else function)
         found = SIGNATURE.fullmatch(re.sub(r"\bconst\b|\bunsigned\b|\s", "", self.callback.signature))
         if found is None:
             raise TypeError(
@@ -131,21 +128,31 @@ class Compiled(UsersMetric):
         return Callbacks(matrix.astype(np.float64, copy=False), np.arange(len(matrix)), self)
 
 
+def picklable_function(function: Any) -> Any:
+    """An address means nothing to another process. Numba can pickle a cfunc's code, and compile it again."""
+    if not is_cfunc(function):
+        return function
+    import numba
+
+    options = function._compiler.targetoptions | {"locals": dict(function._compiler.locals)}
+    return numba.njit(function.__wrapped__), function._sig, options
+
+
 def unpickled_function(held: Any) -> Any:
-    """The inverse of ``function_to_pickle``."""
+    """The inverse of `picklable_function`. Release 0.1.0 kept no options."""
     if type(held) is not tuple:
         return held
     import numba
 
-    dispatcher, signature = held
-    return numba.cfunc(signature)(dispatcher.py_func)
+    dispatcher, signature, *options = held
+    return numba.cfunc(signature, **dict(*options))(dispatcher.py_func)
 
 
 def is_compiled(function: Any) -> bool:
     is_pointer = isinstance(function, ctypes._CFuncPtr)  # type: ignore[attr-defined]
     is_scipys = "scipy" in sys.modules and isinstance(function, sys.modules["scipy"].LowLevelCallable)
-    return is_pointer or is_scipys or _is_cfunc(function)
+    return is_pointer or is_scipys or is_cfunc(function)
 
 
-def _is_cfunc(function: Any) -> bool:
+def is_cfunc(function: Any) -> bool:
     return type(function).__name__ == "CFunc" and type(function).__module__.startswith("numba.")

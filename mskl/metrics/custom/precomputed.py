@@ -11,12 +11,17 @@ from ..points import Points
 from .distance_matrix import DistanceMatrix
 
 BLOCK = 256  # rows compared with their columns at a time
+ROUNDING = 1e-5  # about what float32 loses in a long dot product
+
+
+class NotSymmetric(ValueError):
+    """The matrix may well hold distances, such as times of travel, but no index can search them."""
 
 
 class Precomputed(Metric):
     """The data is the n × n matrix of distances, and a query is its row of distances to the n points.
 
-    The default errors admit a matrix from scikit-learn, which gets Euclidean distances from dot products.
+    The default errors admit a matrix from scikit-learn, which gets distances from dot products, also in float32.
     """
 
     name = "precomputed"
@@ -31,11 +36,15 @@ class Precomputed(Metric):
         self.width = len(matrix)
         if matrix.shape[1] != self.width:
             raise ValueError(f"a precomputed matrix must be square, not of shape {matrix.shape}")
-        if self.absolute_error is None:
-            self.absolute_error = 1e-7 * float(matrix.max(initial=0))
-        for row in np.flatnonzero(matrix.diagonal() > self.absolute_error)[:1]:
+        allowed = self.absolute_error
+        if allowed is None:
+            # 1 less a cosine is off by a few steps of float32 at 1, however small the distances are.
+            largest = float(matrix.max(initial=0))
+            allowed = max(ROUNDING * largest, min(ROUNDING, largest / 2))
+            self.absolute_error = max(1e-7 * largest, float(matrix.diagonal().max(initial=0)))
+        for row in np.flatnonzero(matrix.diagonal() > allowed)[:1]:
             raise ValueError(f"data row {row} is at {matrix[row, row]} from itself: these must be distances")
-        return self._points(self._symmetric(matrix, self.absolute_error), np.arange(self.width), True)
+        return self._points(self._symmetric(matrix, allowed), np.arange(self.width), True)
 
     def encode(self, queries: Any) -> Points:
         matrix = np.empty((len(queries), 0)) if not self.width else _as_distances(queries, "queries", self.width)
@@ -61,7 +70,7 @@ class Precomputed(Metric):
         for first in range(0, len(matrix), BLOCK):
             rows, columns = matrix[first : first + BLOCK], np.ascontiguousarray(matrix[:, first : first + BLOCK].T)
             for row, column in np.argwhere(rows - columns > 2 * (self.relative_error * rows + absolute_error))[:1]:
-                raise ValueError(
+                raise NotSymmetric(
                     f"a precomputed matrix must be symmetric, but row {first + row} has {rows[row, column]} in column "
                     f"{column}, and row {column} has {columns[row, column]} in column {first + row}"
                 )

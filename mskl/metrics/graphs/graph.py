@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import as_array
 from ..base import Metric, as_list, check_amount, check_below, saved_array, saved_starts
 from ..points import Points
 from ..vocabulary import Vocabulary
@@ -96,7 +97,7 @@ class Graph(Metric):
         if hasattr(items, "tocoo"):
             raise TypeError(f"{what} must be nodes, which for an adjacency matrix are row numbers")
         if hasattr(items, "__array__"):
-            array = np.asarray(items)
+            array = as_array(items, what)
             as_symbols = self.are_numbers and array.dtype.kind in "iu" and array.ndim == 1 and array.size
             if as_symbols and 0 <= array.min() <= array.max() < len(self.vocabulary.symbols):
                 return array.astype(np.uint32)

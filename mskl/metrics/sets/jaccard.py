@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import check_integer
+from ..._arrays import as_array
 from ..base import InFiles, Metric, Takes, as_list, saved_array
 from ..hashes import as_hashes, check_packed
 from ..matrices import as_numbers, as_words
@@ -114,7 +115,7 @@ def _as_sets_or_matrix(items: Any, what: str, width: int | None) -> Any:
     if hasattr(items, "tocsr"):
         return as_sparse(items, what, width)
     if hasattr(items, "__array__") and not any(
-        isinstance(item, Set | list | tuple | np.ndarray) for item in _objects(items)
+        isinstance(item, Set | list | tuple | np.ndarray) for item in _objects(items, what)
     ):
         return as_numbers(items, what, width) != 0
     rows = as_list(items, what)
@@ -157,8 +158,8 @@ def _are_ragged_members(rows: list[Any]) -> bool:
     return len(set(map(len, rows))) > 1 and not any(flags)
 
 
-def _objects(table: Any) -> Any:
-    array = np.asarray(table)
+def _objects(table: Any, what: str) -> Any:
+    array = as_array(table, what)
     return array.flat if array.dtype == object else ()
 
 

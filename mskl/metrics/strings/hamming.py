@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import check_integer
+from ..._arrays import as_array
 from ..base import as_list, saved_array
 from ..hashes import as_hashes, check_packed
 from ..matrices import as_numbers, as_rows, as_words
@@ -47,7 +48,7 @@ class Hamming(Textual):
             return BitRows(as_words(hashes))
         if not hasattr(data, "__array__") and not hasattr(data, "toarray"):
             data = as_list(data, "data")
-        table = np.asarray(data, object if isinstance(data, list) else None)
+        table = as_array(data, "data", object if isinstance(data, list) else None)
         if self.packed is None and _look_like_hashes(table):
             warnings.warn(
                 "the data look like hashes, but hamming compares whole cells or characters. To count bits, pass "
@@ -69,7 +70,7 @@ class Hamming(Textual):
         if self.form == "hashes":
             return BitRows(as_words(as_hashes(queries, "queries", self.width)))
         if self.form == "categories":
-            return self._categories(as_rows(np.asarray(queries, object), "queries", self.width), learn=False)
+            return self._categories(as_rows(as_array(queries, "queries", object), "queries", self.width), learn=False)
         return self._numbers(as_numbers(queries, "queries", self.width), "queries")
 
     def params(self) -> dict[str, Any]:

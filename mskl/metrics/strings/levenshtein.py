@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import as_array
 from ..base import Metric, as_list
 from ..points import Points
 from ..vocabulary import Vocabulary
@@ -59,7 +60,7 @@ class DamerauLevenshtein(Levenshtein):
 
 def _as_texts(items: Any, what: str) -> list[Any]:
     if hasattr(items, "__array__"):
-        items = np.asarray(items)
+        items = as_array(items, what)
         if items.ndim == 2 and items.shape[1] == 1 and all(isinstance(cell, str | bytes) for cell in items.flat):
             items = items[:, 0]  # a table with one column of strings, rather than sequences of one word each
         items = items.tolist()

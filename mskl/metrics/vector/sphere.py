@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arguments import column_names
+from ..._arrays import column_names
 from ..base import Metric
 from ..matrices import as_matrix, saved_matrix
 from ..points import Points
@@ -16,6 +16,13 @@ from .vectors import UnitVectors, first_beyond, unit_vectors
 EARTH_RADIUS_KM = 6371.0088
 LATITUDE = re.compile(r"(?<![a-z])lat(itude)?(?![a-z])", re.IGNORECASE)
 LONGITUDE = re.compile(r"(?<![a-z])(lng|lon|long|longitude)(?![a-z])", re.IGNORECASE)
+
+
+def check_latitude_first(items: Any, what: str) -> None:
+    names = column_names(items)
+    words = [re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) for name in names]  # as in decimalLongitude
+    if len(names) == 2 and LONGITUDE.search(words[0]) and LATITUDE.search(words[1]):
+        raise ValueError(f"{what} has the columns {names}, but the latitude must come first")
 
 
 class Sphere(Metric):
@@ -36,9 +43,7 @@ class Sphere(Metric):
         return UnitVectors(saved_matrix(arrays, 3), self.radius)
 
     def _encode(self, items: Any, what: str) -> Points:
-        names = column_names(items)
-        if len(names) == 2 and LONGITUDE.search(names[0]) and LATITUDE.search(names[1]):
-            raise ValueError(f"{what} has the columns {names}, but the latitude must come first")
+        check_latitude_first(items, what)
         places = as_matrix(items, f"{what} (latitude, longitude)", 2).astype(np.float64, copy=False)
         inside = math.nextafter(self.right_angle, 0)
         if first_beyond(places, inside, 0, 2) >= 0 or first_beyond(places, 2 * inside, 1, 2) >= 0:
