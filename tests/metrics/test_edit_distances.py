@@ -49,7 +49,7 @@ def test_all_short_strings(metric):
 
 
 @pytest.mark.parametrize("alphabet", ["ab", "ACGTé字😀"])
-@pytest.mark.parametrize("length", [20, 63, 65, 128, 330, 1100])
+@pytest.mark.parametrize("length", [20, 63, 65, 128, 250, 330, 1100])
 @pytest.mark.parametrize("metric", SCORERS)
 def test_bounds_at_and_just_below_each_distance(metric, length, alphabet):
     texts = family(np.random.default_rng(length), length, alphabet)[:: 1 + length // 1000]

@@ -1,6 +1,7 @@
 """Shortest paths between the nodes of an undirected graph with weights of 0 or more."""
 
 import numbers
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,34 @@ from numpy.typing import NDArray
 from ..._arrays import as_array
 from ..base import Metric, as_list, check_amount, check_below, saved_array, saved_starts
 from ..points import Points
+from ..sparse_matrices import row_of
 from ..vocabulary import Vocabulary
 from .nodes import UNREACHABLE, LabeledNodes, SearchedNodes
 
 MOST_NODES = 2**28  # the labeler's sample is indexed with 32 bits
 Network = dict[str, NDArray[Any]]
-EdgeList = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]  # sources, targets, weights
+
+
+class RowNumbers(Mapping[Any, int]):
+    """The symbols of an adjacency matrix's nodes, without a table: each row number is its own."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(self.count))
+
+    def __getitem__(self, node: Any) -> int:
+        if not 0 <= (row := hash(node)) < self.count or row != node:  # any number hashes as the integer it equals
+            raise KeyError(node)
+        return row
+
+    def has_all(self, nodes: NDArray[Any]) -> bool:
+        whole = nodes.dtype.kind in "iu" and nodes.ndim == 1 and nodes.size > 0
+        return whole and 0 <= int(nodes.min()) <= int(nodes.max()) < self.count
 
 
 class Graph(Metric):
@@ -27,7 +50,6 @@ class Graph(Metric):
     name = "graph"
     takes, in_files, is_on_graph = "items", "strings", True
     network: Network
-    are_numbers = False  # whether each node is known to be its own symbol
 
     def __init__(
         self,
@@ -56,11 +78,11 @@ class Graph(Metric):
             raise ValueError(f"an adjacency matrix must be square, not of shape {graph.shape}")
         if (count := graph.shape[0] if sparse else len(graph)) > MOST_NODES:
             raise ValueError(f"a graph may have at most {MOST_NODES:,} nodes, not {count:,}")
-        self.vocabulary.symbols = dict(zip(range(count) if sparse else graph, range(count), strict=True))
-        self.are_numbers, nodes = sparse, np.arange(count, dtype=np.uint32)
+        symbols: Any = RowNumbers(count) if sparse else dict(zip(graph, range(count), strict=True))
+        self.vocabulary.symbols, nodes = symbols, np.arange(count, dtype=np.uint32)
         if graph is not data:
             nodes = self._number(data, "data")
-        self.network = self._adjacency(*(self._sparse_edges(graph) if sparse else self._networkx_edges(graph)))
+        self.network = self._network(self._sparse_edges(graph) if sparse else self._networkx_edges(graph))
         return self._points(nodes)
 
     def encode(self, queries: Any) -> Points:
@@ -96,10 +118,9 @@ class Graph(Metric):
             items = [items]
         if hasattr(items, "tocoo"):
             raise TypeError(f"{what} must be nodes, which for an adjacency matrix are row numbers")
-        if hasattr(items, "__array__"):
+        if hasattr(items, "__array__") or isinstance(items, range):
             array = as_array(items, what)
-            as_symbols = self.are_numbers and array.dtype.kind in "iu" and array.ndim == 1 and array.size
-            if as_symbols and 0 <= array.min() <= array.max() < len(self.vocabulary.symbols):
+            if isinstance(self.vocabulary.symbols, RowNumbers) and self.vocabulary.symbols.has_all(array):
                 return array.astype(np.uint32)
             items = array.ravel().tolist() if array.ndim < 2 or array.shape[1] == 1 else map(tuple, array.tolist())
         # A view of a networkx graph's nodes is a mapping and a set, but it has an order.
@@ -113,16 +134,16 @@ class Graph(Metric):
             raise ValueError(f"{what} row {row} is {nodes[row]!r:.40}, which is no node of the graph")
         return np.array(symbols, np.uint32)
 
-    def _sparse_edges(self, graph: Any) -> EdgeList:
+    def _sparse_edges(self, graph: Any) -> Any:
         if graph.dtype.kind not in "biuf":
             raise TypeError(f"an adjacency matrix must hold real numbers, not {graph.dtype}")
         cells = graph.tocsr(copy=True)
         cells.check_format()
         cells.sum_duplicates()
-        weights = np.ones(cells.nnz) if self.weight is None else cells.data.astype(np.float64, copy=False)
-        return np.arange(cells.shape[0]).repeat(np.diff(cells.indptr)), cells.indices.astype(np.int64), weights
+        cells.data = np.ones(cells.nnz) if self.weight is None else cells.data.astype(np.float64, copy=False)
+        return cells
 
-    def _networkx_edges(self, graph: Any) -> EdgeList:
+    def _networkx_edges(self, graph: Any) -> Any:
         edges = list(graph.edges(data=True))
         if edges and self.weight not in (None, "weight") and not any(self.weight in edge[2] for edge in edges):
             raise ValueError(f"no edge has the attribute {self.weight!r}, given as the weight")
@@ -133,43 +154,49 @@ class Graph(Metric):
         ends = self.vocabulary.number([node for edge in edges for node in edge[:2]], learn=False).astype(np.int64)
         weights = np.array(values, np.float64)
         if graph.is_directed():
-            return ends[::2], ends[1::2], weights
-        return ends, ends.reshape(-1, 2)[:, ::-1].ravel(), weights.repeat(2)
+            return _lightest(ends[::2], ends[1::2], weights, len(graph))
+        return _lightest(ends, ends.reshape(-1, 2)[:, ::-1].ravel(), weights.repeat(2), len(graph))
 
-    def _adjacency(
-        self, sources: NDArray[np.int64], targets: NDArray[np.int64], weights: NDArray[np.float64]
-    ) -> Network:
-        """The edges by source, the lightest of parallel ones alone, after checking that they make a metric."""
-        from scipy.sparse import csr_matrix  # slow to import, and few metrics need it
-
-        count = len(self.vocabulary.symbols)
-        if not (present := weights != np.inf).all():
-            sources, targets, weights = sources[present], targets[present], weights[present]
-        for at in np.flatnonzero(~((weights >= 0) & (weights < UNREACHABLE / 2 / max(count, 1))))[:1]:
+    def _network(self, edges: Any) -> Network:
+        """The arrays of a CSR matrix with ascending columns, after checking that its edges make a metric."""
+        if not (present := edges.data != np.inf).all():
+            starts = np.concatenate([[0], np.cumsum(present)])[edges.indptr]
+            edges = type(edges)((edges.data[present], edges.indices[present], starts), shape=edges.shape)
+        weights = edges.data
+        for at in np.flatnonzero(~((weights >= 0) & (weights < UNREACHABLE / 2 / max(edges.shape[0], 1))))[:1]:
             raise ValueError(
-                f"{self._edge(sources[at], targets[at])} has the weight {weights[at]}: "
+                f"{self._edge(edges, at)} has the weight {weights[at]}: "
                 "weights must be 0 or more, and small enough to add up"
             )
-        keys = sources << 32 | targets
-        if not (keys[1:] > keys[:-1]).all():
-            order = np.argsort(keys)
-            firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-            weights = np.minimum.reduceat(weights[order], firsts)
-            sources, targets, keys = sources[order[firsts]], targets[order[firsts]], keys[order[firsts]]
-        starts = np.bincount(sources + 1, minlength=count + 1).cumsum().astype(np.int64)
-        back = csr_matrix((weights, targets, starts), shape=(count, count)).tocsc()
-        if not all(map(np.array_equal, (starts, targets, weights), (back.indptr, back.indices, back.data))):
-            places = np.minimum(np.searchsorted(keys, targets << 32 | sources), len(keys) - 1)
-            at = np.argmax((keys[places] != targets << 32 | sources) | (weights[places] != weights))
+        back = edges.tocsc()
+        if not all(np.array_equal(getattr(edges, name), getattr(back, name)) for name in ("indptr", "indices", "data")):
+            sources, targets = np.arange(edges.shape[0]).repeat(np.diff(edges.indptr)), edges.indices.astype(np.int64)
+            keys, reverses = sources << 32 | targets, targets << 32 | sources
+            places = np.minimum(np.searchsorted(keys, reverses), len(keys) - 1)
+            at = np.argmax((keys[places] != reverses) | (weights[places] != weights))
             raise ValueError(
-                f"{self._edge(sources[at], targets[at])} has no edge back of the same weight, and a "
+                f"{self._edge(edges, at)} has no edge back of the same weight, and a "
                 "metric is symmetric: pass graph.to_undirected(), or matrix.maximum(matrix.T)"
             )
-        return {"edge_starts": starts, "targets": targets.astype(np.uint32), "weights": weights + 0.0}
+        weights += 0.0  # -0.0 becomes 0.0
+        starts, targets = edges.indptr.astype(np.int64), edges.indices.astype(np.uint32)
+        return {"edge_starts": starts, "targets": targets, "weights": weights}
 
-    def _edge(self, source: int, target: int) -> str:
+    def _edge(self, edges: Any, at: Any) -> str:
         names = list(self.vocabulary.symbols)
-        return f"the edge {(names[source], names[target])!r:.80}"
+        return f"the edge {(names[row_of(edges, at)], names[edges.indices[at]])!r:.80}"
+
+
+def _lightest(sources: NDArray[np.int64], targets: NDArray[np.int64], weights: NDArray[np.float64], count: int) -> Any:
+    """A CSR matrix of these edges, with the lightest of parallel ones alone."""
+    from scipy.sparse import csr_matrix  # slow to import, and few metrics need it
+
+    order = np.argsort(sources << 32 | targets)
+    firsts = np.flatnonzero(np.diff((sources << 32 | targets)[order], prepend=-1))
+    starts = np.searchsorted(sources[order[firsts]], np.arange(count + 1))
+    return csr_matrix(
+        (np.minimum.reduceat(weights[order], firsts), targets[order[firsts]], starts), shape=(count, count)
+    )
 
 
 def _saved_lists(arrays: Network, count: int, starts: str, nodes: str, lengths: str) -> Network:

@@ -84,10 +84,24 @@ class Jaccard(Metric):
             return self._bits(as_words(_as_flags(items, what, self.width)))
         if isinstance(items, list):
             return self.sparse_sets(*_ascending(*self.vocabulary.number_runs(items, what, learn)))
-        rows, columns = items.nonzero()
-        used, positions = np.unique(columns, return_inverse=True)
-        symbols = self.vocabulary.number(used.tolist(), learn)[positions]
-        return self.sparse_sets(*_ascending(np.searchsorted(rows, np.arange(items.shape[0] + 1)), symbols))
+        return self.sparse_sets(*self._number_columns(items, learn))
+
+    def _number_columns(self, matrix: Any, learn: bool) -> Runs:
+        if isinstance(matrix, np.ndarray):
+            rows, columns = matrix.nonzero()
+            starts = np.searchsorted(rows, np.arange(len(matrix) + 1))
+        else:
+            matrix.eliminate_zeros()
+            starts, columns = matrix.indptr.astype(np.int64), matrix.indices
+        if matrix.shape[1] > 4 * len(columns):
+            used, positions = np.unique(columns, return_inverse=True)
+        else:
+            is_used = np.zeros(matrix.shape[1], bool)
+            is_used[columns] = True
+            used, positions = np.flatnonzero(is_used), (np.cumsum(is_used) - 1).take(columns)
+        numbers = self.vocabulary.number(used.tolist(), learn)
+        symbols = numbers.take(positions)
+        return (starts, symbols) if (numbers[1:] > numbers[:-1]).all() else _ascending(starts, symbols)
 
 
 class Dice(Jaccard):

@@ -82,6 +82,14 @@ cdef class SparseSets(Sequences):
     def scan_filter(self):
         return PostingFilter(self)
 
+    @property
+    def why_scan(self):
+        if self.size < 256:
+            return None
+        holders = np.bincount(self.take(np.arange(256) * self.size // 256).arrays()["symbols"])
+        if (holders * (holders - 1)).sum() < 4 * 256**2:
+            return "two sets share few members, so going through the members of a query beats measuring sets one by one"
+
 
 cdef class DiceBitSets(BitSets):
     def __cinit__(self):

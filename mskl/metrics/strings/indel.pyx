@@ -46,26 +46,60 @@ cdef class DamerauStrings(PatternStrings):
 
 cdef inline Py_ssize_t indel(const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil:
     cdef Py_ssize_t start = 16 + 4 * bound  # strings that are still close after so many columns are near copies
+    if bound > NEAR and query.words == 2:
+        return unbanded(query, run, 2)
+    if bound > NEAR and query.words == 3:
+        return unbanded(query, run, 3)
+    if bound > NEAR and query.words == 4:
+        return unbanded(query, run, 4)
     if bound > NEAR or run.length <= 2 * start:
         return banded(query, run, bound, run.length)
     return near_distance(query.run, run, bound, False) if banded(query, run, bound, start) <= bound else bound + 1
 
 
+cdef inline uint64_t advance(uint64_t* bits, uint64_t matches, uint64_t carry) noexcept nogil:
+    """Move 64 rows one column on, and return the carry into the next 64."""
+    cdef uint64_t hits = bits[0] & matches, total = bits[0] + hits + carry
+    carry = (hits | (bits[0] & ~total)) >> 63
+    bits[0] = total | (bits[0] - hits)
+    return carry
+
+
+cdef inline Py_ssize_t distance_at(const uint64_t* column, Py_ssize_t rows, Py_ssize_t columns) noexcept nogil:
+    cdef Py_ssize_t word, distance = columns - rows
+    for word in range((rows + 63) >> 6):
+        distance += 2 * ones(column[word] << max(0, 64 * (word + 1) - rows))
+    return distance
+
+
+cdef inline Py_ssize_t unbanded(const Pattern* query, Run run, Py_ssize_t words) noexcept nogil:
+    """For a few words, a band saves less than keeping them all in registers does."""
+    cdef uint64_t column[4]
+    cdef uint64_t carry
+    cdef Py_ssize_t at, word
+    for word in range(words):
+        column[word] = ~(<uint64_t>0)
+    for at in range(run.length):
+        carry = 0
+        for word in range(words):
+            carry = advance(&column[word], query.matches[query.lines[run.symbols[at]] * words + word], carry)
+    return distance_at(column, query.run.length, run.length)
+
+
 cdef Py_ssize_t banded(const Pattern* query, Run run, Py_ssize_t bound, Py_ssize_t columns) noexcept nogil:
     """The indel distance on the answer's diagonal after so many columns, or any number above `bound`."""
     cdef Band band = band_of(query.run, run, bound)
-    cdef Py_ssize_t at, word, last, stop, rows, distance, done = 0, ready = 1, shift = query.run.length - run.length
+    cdef Py_ssize_t at, word, last, stop, distance, done = 0, ready = 1, shift = query.run.length - run.length
     cdef uint64_t* column = <uint64_t*>query.scratch
     cdef const uint64_t* matches
-    cdef uint64_t bits, hits, total, carry
+    cdef uint64_t bits, carry
     column[0] = ~(<uint64_t>0)
     while True:
         stop = min(columns, done + done // 8 + 2 * min(bound, 32) + 4 + max(0, -shift - done))
         if query.words == 1 or stop + band.below <= 64:
             bits = column[0]
             for at in range(done, stop):
-                hits = bits & matches_of(query, run.symbols[at])[0]
-                bits = (bits + hits) | (bits - hits)
+                advance(&bits, matches_of(query, run.symbols[at])[0], 0)
             column[0] = bits
         else:
             for at in range(done, stop):
@@ -75,15 +109,8 @@ cdef Py_ssize_t banded(const Pattern* query, Run run, Py_ssize_t bound, Py_ssize
                     ready += 1
                 matches, carry = matches_of(query, run.symbols[at]), 0
                 for word in range(max(0, at - band.above) >> 6, last + 1):
-                    bits = column[word]
-                    hits = bits & matches[word]
-                    total = bits + hits + carry
-                    carry = (hits | (bits & ~total)) >> 63
-                    column[word] = total | (bits - hits)
-        done, rows = stop, stop + shift
-        distance = done - rows
-        for word in range((rows + 63) >> 6):
-            distance += 2 * ones(column[word] << max(0, 64 * (word + 1) - rows))
+                    carry = advance(column + word, matches[word], carry)
+        done, distance = stop, distance_at(column, stop + shift, stop)
         if done == columns or distance > bound:
             return distance
 

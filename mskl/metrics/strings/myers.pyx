@@ -31,6 +31,12 @@ cdef class Strings(PatternStrings):
 
     cdef Py_ssize_t bounded(self, const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil:
         cdef Py_ssize_t start = 16 + 4 * bound  # strings that are still close after so many columns are near copies
+        if bound > NEAR and query.words == 2:
+            return unbanded(query, run, 2)
+        if bound > NEAR and query.words == 3:
+            return unbanded(query, run, 3)
+        if bound > NEAR and query.words == 4:
+            return unbanded(query, run, 4)
         if bound > NEAR or run.length <= 2 * start:
             return banded(query, run, bound, run.length)
         return near_distance(query.run, run, bound, True) if banded(query, run, bound, start) <= bound else bound + 1
@@ -47,6 +53,23 @@ cdef inline Steps advance(Block* block, uint64_t matches, uint64_t rise_in, uint
     cdef uint64_t rises_above = across.rises << 1 | rise_in, falls_above = across.falls << 1 | fall_in
     block[0] = Block(falls_above | ~(level | rises_above), rises_above & level, level)
     return across
+
+
+cdef inline Py_ssize_t unbanded(const Pattern* query, Run run, Py_ssize_t words) noexcept nogil:
+    """For a few blocks, a band saves less than keeping them all in registers does."""
+    cdef Block column[4]
+    cdef Py_ssize_t at, word, distance = query.run.length
+    cdef int last = (query.run.length - 1) & 63
+    cdef const uint64_t* matches
+    cdef Steps across
+    for word in range(words):
+        column[word] = Block(~(<uint64_t>0), 0, 0)
+    for at in range(run.length):
+        matches, across = query.matches + query.lines[run.symbols[at]] * words, Steps(<uint64_t>1 << 63, 0)
+        for word in range(words):
+            across = advance(&column[word], matches[word], across.rises >> 63, across.falls >> 63)
+        distance += (across.rises >> last & 1) - (across.falls >> last & 1)
+    return distance
 
 
 cdef inline Py_ssize_t banded(const Pattern* query, Run run, Py_ssize_t bound, Py_ssize_t columns) noexcept nogil:

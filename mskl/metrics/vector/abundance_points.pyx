@@ -1,14 +1,18 @@
 """The kernels of `abundances`, for rows of float64 with no negative cell."""
 
 from libc.float cimport DBL_EPSILON, DBL_MIN
-from libc.math cimport INFINITY, fabs, log, sqrt
+from libc.math cimport INFINITY, log, sqrt
 from libc.stdint cimport uint32_t
 
+from ..._runtime cimport cpu
 from ..matrix_points cimport MatrixPoints, row_at
 from ..ratios cimport dice_of
 
-cdef enum:
-    LANES = 4  # partial sums, which the compiler puts in vectors
+cdef extern from "mskl/metrics/vector/column_sums.h" nogil:
+    ctypedef struct ColumnSums:
+        double (*soergel)(const double*, const double*, Py_ssize_t) noexcept nogil
+
+    const ColumnSums** COLUMN_SUMS
 
 
 cdef class BrayCurtisRows(MatrixPoints):
@@ -16,30 +20,15 @@ cdef class BrayCurtisRows(MatrixPoints):
 
     def __init__(self, matrix):
         self.hold(matrix, ())
-        self.cost, self.reports_inner = 4 + 0.35 * self.width, False
+        self.cost, self.reports_inner = 4 + 0.2 * self.width, False
         self.relative_error, self.absolute_error = (2 * self.width + 8) * DBL_EPSILON, 1e-300
 
     cdef int distances(self, void* probe, const uint32_t* items, Py_ssize_t count, double* out) except -1 nogil:
-        cdef const double* query = <const double*>probe
-        cdef const double* row
-        cdef double gaps[LANES]
-        cdef double sums[LANES]
-        cdef double gap, total
-        cdef Py_ssize_t t, block, lane, column, width = self.width
+        cdef Py_ssize_t t
         for t in range(count):
             assert items[t] < self.size
-            row = <const double*>row_at(self, items[t])
-            for lane in range(LANES):
-                gaps[lane] = sums[lane] = 0
-            for block in range(width // LANES):
-                for lane in range(LANES):
-                    gaps[lane] += fabs(row[block * LANES + lane] - query[block * LANES + lane])
-                    sums[lane] += row[block * LANES + lane] + query[block * LANES + lane]
-            gap, total = (gaps[0] + gaps[2]) + (gaps[1] + gaps[3]), (sums[0] + sums[2]) + (sums[1] + sums[3])
-            for column in range(width - width % LANES, width):
-                gap, total = gap + fabs(row[column] - query[column]), total + (row[column] + query[column])
-            gap = 2 * gap / (gap + total) if gap > 0 else 0
-            out[t] = gap if gap >= 1e-300 else 0  # a smaller one would underflow when reported
+            out[t] = COLUMN_SUMS[cpu.isa].soergel(<double*>row_at(self, items[t]), <double*>probe, self.width)
+            out[t] *= out[t] >= 1e-300  # a smaller one would underflow when reported
         return 0
 
     cdef double report(self, double inner) noexcept nogil:

@@ -1,12 +1,19 @@
 """The kernel of the Canberra distance."""
 
 from libc.float cimport DBL_EPSILON, DBL_MIN
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 
+from ..._runtime cimport cpu
 from ..._runtime.heap cimport zeroed
-from ..matrix_points cimport MatrixPoints, copy_numbers, number_at, row_at
+from ..matrix_points cimport MatrixPoints, copy_numbers, row_at
 from ..points cimport Points
+
+cdef extern from "mskl/metrics/vector/column_sums.h" nogil:
+    ctypedef struct ColumnSums:
+        double (*canberra)(const void*, bint, const double*, const double*, Py_ssize_t, double) noexcept nogil
+
+    const ColumnSums** COLUMN_SUMS
 
 
 cdef class CanberraRows(MatrixPoints):
@@ -17,7 +24,7 @@ cdef class CanberraRows(MatrixPoints):
     def __init__(self, matrix, weights):
         self.hold(matrix, (weights,))
         self.weights = weights
-        self.cost, self.stops_early = 3 + 1.5 * self.width, self.width > 8
+        self.cost, self.stops_early = 4 + 0.45 * self.width, self.width > 32
         self.relative_error, self.absolute_error = (self.width + 8) * DBL_EPSILON, DBL_MIN
 
     cdef void* open_probe(self) except NULL nogil:
@@ -34,15 +41,10 @@ cdef class CanberraRows(MatrixPoints):
     cdef int distances_within(
         self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
     ) except -1 nogil:
-        cdef Py_ssize_t t, column
-        cdef double x, y, total
+        cdef Py_ssize_t t
         for t in range(count):
             assert items[t] < self.size
-            total = 0
-            for column in range(self.width):
-                x, y = number_at(row_at(self, items[t]), self.single, column), (<const double*>probe)[column]
-                total += self.weights[column] * (fabs(x - y) / (fabs(x) + fabs(y) + (x == y)))  # never 0 / 0
-                if column & 7 == 7 and total > bound:
-                    break
-            out[t] = total
+            out[t] = COLUMN_SUMS[cpu.isa].canberra(
+                row_at(self, items[t]), self.single, <const double*>probe, &self.weights[0], self.width, bound
+            )
         return 0
