@@ -12,6 +12,7 @@ from ..metrics.base import Metric
 from ..metrics.points import Points
 from ..records import FingerList
 from .build.store import in_full
+from .joins import Joiner
 from .search.queries import SMALLER_RANGES, Count, Nearest, Within
 from .search.scan import Scan
 from .search.searcher import Searcher
@@ -70,7 +71,10 @@ class Engine:
     def count_own(self, radius: float, threads: int, progress: bool = False) -> NDArray[np.int64]:
         """How many rows lie within a reported distance of each row, itself included."""
         radii = self.points.to_inner(np.full(len(self.points), radius))
-        return self.count(self.points, radii, threads, progress)[0][self.rows.ranks_of_rows()]
+        joiner = Joiner(self.searcher, self.metric.is_proven, threads, progress, lambda _: None)
+        batch = Count(joiner.within(radii.max(initial=0), in_linear_memory=True), self.points, self.rows, radii)
+        batch.run(threads, progress)
+        return batch.sizes[self.rows.ranks_of_rows()]
 
     def within(
         self,
@@ -81,13 +85,14 @@ class Engine:
         threads: int,
         progress: bool = False,
         items: NDArray[np.int64] | None = None,
+        searcher: Searcher | None = None,
     ) -> tuple[Any, ...]:
         """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters.
 
-        With `items`, query t is ``queries[items[t]]``.
+        With `items`, query t is ``queries[items[t]]``. A `searcher` stands in for the engine's.
         """
         size = len(radii)
-        searcher = self.searcher_for(size, None, radii.max(initial=0))
+        searcher = searcher or self.searcher_for(size, None, radii.max(initial=0))
         batch = Within(searcher, queries, self.rows, radii, with_distances, by_distance, items)
         row_bytes = 28 if with_distances else 12
         worst = row_bytes * size * self.rows.size

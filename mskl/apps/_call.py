@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._core.build.store import in_cells
 from .._core.engine import Engine
+from .._core.joins import Joiner
 from .._core.search.batch import Batch
 from .._core.search.cell_search import CellSearch
 from .._core.search.scan import Scan
@@ -49,6 +50,13 @@ class Call:
         self.calls += calls
         self.hops += hops
         return calls
+
+    def joiner(self) -> Joiner:
+        """For searches from every point. Ask after `cells`."""
+        return Joiner(self.searcher, self.engine.metric.is_proven, self.threads, self.progress, self._count_calls)
+
+    def _count_calls(self, calls: int) -> None:
+        self.calls += calls
 
     def counts(self) -> Counts:
         return Counts(distance_calls=self.calls, build_distance_calls=self.build_calls, hops=self.hops)

@@ -6,7 +6,8 @@
    neighbors than those few, so only such crowded points run closest-pair tests against the other groups.
 3. Each point that is not core looks for a core point within eps, then for one with a lower label, and so on.
 
-A scan costs n distance calls a point whatever it looks for, so there one pass weighs and joins.
+A scan costs n distance calls a point whatever it looks for, so there one pass weighs and joins. If the pairs
+within eps are few enough to hold, each is measured only once.
 """
 
 import math
@@ -107,12 +108,13 @@ def _by_scan(call: Call, eps: float, enough: int, row_weights: NDArray[np.float6
     """Each rank's label, and whether it is core."""
     n, weights = len(call.points), _summable(call, row_weights, enough)
     marks, sets = np.zeros(n, np.int32), UnionFind(n)
-    weigh = Weigh(call.searcher, eps, weights, enough, marks, sets)
+    searcher = call.joiner().within(eps, in_linear_memory=True)
+    weigh = Weigh(searcher, eps, weights, enough, marks, sets)
     call.run(weigh)
     core = marks > 0
     labels = _number(sets.roots(), core, call.rows.order)
     ranks = np.flatnonzero(~core & (weigh.sizes > 1) & core.any())
-    border = Border(call.searcher, ranks, eps, labels)
+    border = Border(searcher, ranks, eps, labels)
     call.run(border)
     labels[ranks] = border.lowest
     return labels, core

@@ -44,7 +44,7 @@ def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = Fa
     graph = csr_matrix((0, 0))
     if n:
         require_memory(12 * n * k, f"the graph of {n:,} points at k = {k:,}", "lower k")
-        batch = Graph(call.searcher, call.rows, k)
+        batch = Graph(call.joiner().nearest(k, call.rows.order), call.rows, k)
         call.run(batch)
         graph = csr_matrix((batch.distances.ravel(), batch.rows.ravel(), k * np.arange(n + 1)), shape=(n, n))
     return (graph, call.counts()) if return_counts else graph
@@ -73,9 +73,10 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
     """
     r = check_threshold(r, "r")
     call = Call(data, metric, options)
-    n = len(call.index)
+    n, inner = len(call.index), call.inner(r)
+    searcher = call.joiner().within(inner)
     lengths, targets, starts, counters = call.engine.within(
-        call.points, np.full(n, call.inner(r)), True, False, call.threads, call.progress, call.ranks_of_rows
+        call.points, np.full(n, inner), True, False, call.threads, call.progress, call.ranks_of_rows, searcher
     )
     call.tally(counters)
     targets = targets.astype(np.int32)

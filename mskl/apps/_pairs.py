@@ -91,7 +91,9 @@ def _within_one(call: Call) -> Pair:
         raise ValueError(f"a closest pair needs at least 2 points, not {len(call.index)}")
     order, next_copy = call.rows.order, call.rows.next_copy_array
     pairs = [(0.0, int(row), int(next_copy[row])) for row in np.flatnonzero(next_copy >= 0)[:1]]
-    batch = Closest(call.searcher, None, order, 0.0 if pairs else np.inf)
+    bound = 0.0 if pairs else np.inf
+    searcher, turns = call.joiner().closest(bound)
+    batch = Closest(searcher, None, order, bound, turns)
     call.run(batch)
     distances, ranks, rows = _winners(call, batch)
     pairs += _least(distances, np.minimum(order[ranks], rows), np.maximum(order[ranks], rows))
@@ -103,7 +105,7 @@ def _within_one(call: Call) -> Pair:
 def _between(call: Call, queries: Points, swapped: bool) -> Pair:
     if not call.scans and len(queries) > FEW:
         call.cells()  # a walk over full lists from far outside the data is a scan
-    batch = Closest(call.searcher, queries, call.rows.order, np.inf)
+    batch = Closest(call.engine.searcher_for(len(queries), 1, np.inf), queries, call.rows.order, np.inf)
     call.run(batch)
     distances, items, rows = _winners(call, batch)
     return min(_least(distances, items, rows) if swapped else _least(distances, rows, items))

@@ -104,7 +104,9 @@ def density_peaks(
 def _decision_graph(call: Call, r: float) -> tuple[Any, Any, Any]:
     """Each row's density, parent and delta."""
     cells, n, rows = call.cells(), len(call.points), call.rows.order
-    count = Count(call.searcher, call.points, call.rows, np.full(n, call.inner(r)))
+    count = Count(
+        call.joiner().within(call.inner(r), in_linear_memory=True), call.points, call.rows, np.full(n, call.inner(r))
+    )
     call.run(count)
     keys = np.empty(n, np.int32)
     keys[np.argsort(rows - (count.sizes << 32))] = np.arange(n)

@@ -89,9 +89,8 @@ def _edges(call: Call) -> Edges:
 def _between_points(call: Call) -> Edges:
     """The tree of the distinct points, as rows and inner lengths."""
     cells, n, rows = call.cells(), len(call.points), call.rows.order
-    table = NeighborTable(
-        call.searcher, None, rows, min(NEIGHBORS_IN_A_SCAN if call.scans else NEIGHBORS, n - 1), np.inf
-    )
+    k = min(NEIGHBORS_IN_A_SCAN if call.scans else NEIGHBORS, n - 1)
+    table = NeighborTable(call.joiner().nearest(k, rows), None, rows, k, np.inf)
     call.run(table)
     for point in np.flatnonzero(table.nearest[:, -1] < 0)[:1]:
         raise not_a_metric(rows[point])

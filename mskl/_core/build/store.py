@@ -83,7 +83,7 @@ def in_full(store: Store, threads: int, progress: bool) -> Store:
 def in_cells(store: Store, is_metric: bool, threads: int, progress: bool) -> Store:
     """The points of a scan, or of full lists, in cells. Unless `is_metric`, no search of them prunes by distance."""
     n = len(store.points)
-    points, ranks = store.points, np.arange(n)
+    points, ranks = store.points.for_pairs(), np.arange(n)
     size, links, pivots = choose_cells(points, store.dimension or math.inf)
     if store.lists is None:
         size, links = max(math.isqrt(n), 2), 16

@@ -15,7 +15,14 @@ class NeighborTable(Batch):
     ) -> None: ...
 
 class Closest(NeighborTable):
-    def __init__(self, searcher: Searcher, queries: Points | None, rows: NDArray[np.int64], bound: float) -> None: ...
+    def __init__(
+        self,
+        searcher: Searcher,
+        queries: Points | None,
+        rows: NDArray[np.int64],
+        bound: float,
+        order: NDArray[np.int64] | None = None,
+    ) -> None: ...
 
 class Graph(Batch):
     rows: NDArray[np.int32]

@@ -70,10 +70,17 @@ cdef class NeighborTable(Batch):
 
 
 cdef class Closest(NeighborTable):
-    """Each query's nearest point, unless another query has already found a closer pair."""
+    """Each query's nearest point, unless another query has already found a closer pair. They go in `order`."""
 
-    def __init__(self, Searcher searcher, Points queries, rows, double bound):
+    cdef const int64_t[::1] order
+
+    def __init__(self, Searcher searcher, Points queries, rows, double bound, order=None):
         super().__init__(searcher, queries, rows, 1, bound)
+        self.order = np.arange(self.size) if order is None else order
+
+    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
+        state.item = self.order[query]
+        return NeighborTable.start(self, state, query)
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
         NeighborTable.finish(self, state, query, thread)
