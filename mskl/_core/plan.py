@@ -12,12 +12,12 @@ from .walks import COSTLY
 
 # A hop looks at a ball about this much wider than the one that it settles.
 WIDENING = 1.5
-NEIGHBORS = 8
+NEIGHBORS, FIRST_PROBES = 8, 4
 # Up to the first dimension the skip list is chosen, and past the second its build does not pay back. Between them it
 # has to promise queries this many times as fast as a scan's.
 LOW_DIMENSION, HIGHEST_DIMENSION, LEAST_GAIN = 4.0, 7.5, 2
-# A build that takes at most this many nanoseconds even if it is quadratic is never worth avoiding.
-HARMLESS_BUILD = 2e7
+# A build of so few points, that takes at most this many nanoseconds even if it is quadratic, is never worth avoiding.
+FEW_POINTS, HARMLESS_BUILD = 1000, 2e7
 
 
 @dataclass(frozen=True)
@@ -44,15 +44,17 @@ def sample_dimension(points: Points, order: NDArray[np.int64]) -> tuple[float, i
     if size < 4 * NEIGHBORS:
         return 2.0, 0
     sample = order[np.linspace(0, n - 1, size).astype(np.int64)]
-    growths = []
+    dimensions, calls = [], 0
     for item in order[np.linspace(0, n - 1, probes).astype(np.int64)]:
         distances = points.inner_distances(points, item, sample)
-        distances = distances[distances > 0]
+        distances, calls = distances[distances > 0], calls + size
         if len(distances) > NEIGHBORS:
             radius = np.partition(distances, NEIGHBORS)[NEIGHBORS]
-            growths.append((np.count_nonzero(distances <= WIDENING * radius) - 1) / NEIGHBORS)
-    dimension = np.log(growths).mean() / math.log(WIDENING) if growths else 1
-    return max(1.0, float(dimension)), probes * size
+            growth = (np.count_nonzero(distances <= WIDENING * radius) - 1) / NEIGHBORS
+            dimensions.append(math.log(growth, WIDENING))
+        if len(dimensions) == FIRST_PROBES and min(dimensions) > HIGHEST_DIMENSION + 1:
+            break  # plainly a case for a scan, and each probe costs as much as one of its queries
+    return max(1.0, sum(dimensions) / max(len(dimensions), 1)), calls
 
 
 def choose_alpha(points: Points, n: int, dimension: float) -> int:
@@ -97,7 +99,7 @@ def make_plan(
     growth = f"balls in a sample grow as in {dimension:.1f} dimensions"
     if asked:
         reason = "the skip list was asked for"
-    elif n**2 / 2 * points.cost <= HARMLESS_BUILD:
+    elif n <= FEW_POINTS and n**2 / 2 * points.cost <= HARMLESS_BUILD:
         reason = "there are few points, so the build is quick whatever the data"
     elif scan_is_better(points, n, dimension):
         reason = f"{growth}, an expansion rate at which finger lists would prune too little to pay for their build"
