@@ -9,6 +9,7 @@ import json
 import multiprocessing
 import platform
 import signal
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,21 +30,26 @@ _machine = functools.cache(machine)
 
 @dataclass(frozen=True)
 class Task:
-    """``measure(**settings)``, which returns named numbers. `weight` is its share of the progress bar."""
+    """``measure(**settings)``, which returns named numbers. `weight` is its share of the progress bar.
+
+    `objects` are passed in place of the settings of the same names, which stand for them in the journal.
+    """
 
     measure: Callable[..., dict[str, float]]
     settings: dict[str, Any]
     weight: float = field(default=1, compare=False)
+    objects: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def key(self) -> str:
         return _key(self.measure.__name__, self.settings)
 
     def run(self) -> Record:
-        values = {name: float(value) for name, value in self.measure(**self.settings).items()}
+        start = time.process_time()
+        values = {name: float(value) for name, value in self.measure(**self.settings | self.objects).items()}
         versions = {"mskl": mskl.__version__, "numpy": np.__version__, "python": platform.python_version()}
         record = {"measure": self.measure.__name__, "settings": self.settings, "values": values, "versions": versions}
-        return record | {"machine": _machine()}
+        return record | {"machine": _machine(), "processor_seconds": round(time.process_time() - start, 3)}
 
 
 def _key(measure: str, settings: dict[str, Any]) -> str:

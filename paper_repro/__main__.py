@@ -1,4 +1,7 @@
-"""Check the paper's claims by experiment, and write the verdicts, the measurements, figures and a report."""
+"""Check the paper's claims by experiment, and write the verdicts, the measurements, figures and a report.
+
+With --data, they are checked on the points of that file.
+"""
 
 import argparse
 import sys
@@ -6,10 +9,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from analysis import sweep
+from mskl.cli.inputs import add_data_options, file_options, whole_number
 
-from . import report
+from . import findings, report
 from .claim import Claim
 from .claims import CLAIMS
+from .own_data import own_case
 from .plan import Lab
 
 INTERRUPTED = 130
@@ -25,7 +30,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("claims", nargs="*", metavar="CLAIM", help="the claims to check (default: all)")
     scale = parser.add_mutually_exclusive_group()
-    scale.add_argument("--quick", dest="scale", action="store_const", const="quick", help="to n = 2^14, not 2^20")
+    scale.add_argument(
+        "--quick", dest="scale", action="store_const", const="quick", help="the circle and the controls only"
+    )
     scale.add_argument("--tiny", dest="scale", action="store_const", const="tiny", help="to n = 256: for tests only")
     parser.set_defaults(scale="full")
     parser.add_argument("--out", type=Path, default=Path("out/repro"), metavar="DIR", help="default: %(default)s")
@@ -33,12 +40,25 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--again", action="store_true", help="measure anew, even what DIR already holds")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run the sweeps on this Dask scheduler")
     parser.add_argument("--publish", type=Path, metavar="DIR", help="also put the report, verdicts and figures here")
+    parser.add_argument("--alpha", type=whole_number, metavar="N", help="for --data (default: from its expansion rate)")
+    add_data_options(parser, name="--data")
     args = parser.parse_intermixed_args(argv)
+    given = [*file_options(args), *(name for name in ("metric", "param", "alpha") if getattr(args, name))]
+    if given and args.data is None:
+        parser.error(f"--{given[0]} goes with --data")
     if unknown := [name for name in args.claims if name not in CLAIMS]:
         parser.error(f"no claim {unknown[0]!r}: choose from {', '.join(CLAIMS)}")
     if args.seed < 0:
         parser.error(f"--seed must be 0 or more, not {args.seed}")
     return args
+
+
+def chosen_claims(lab: Lab, names: Sequence[str]) -> dict[str, Claim]:
+    claims = {name: claim.within(lab) for name, claim in CLAIMS.items() if name in names or not names}
+    claims = {name: claim for name, claim in claims.items() if any(claim.needs(lab))}
+    if left_out := [name for name in names if name not in claims]:
+        raise ValueError(f"{left_out[0]} is checked only {'without --data' if lab.own else 'in the full run'}")
+    return claims
 
 
 def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> None:
@@ -53,22 +73,22 @@ def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> Non
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = parse(argv)
-    claims = {name: claim for name, claim in CLAIMS.items() if name in args.claims or not args.claims}
-    lab = Lab(args.scale, args.seed)
     try:
+        lab = Lab(args.scale, args.seed, None if args.data is None else own_case(args))
+        claims = chosen_claims(lab, args.claims)
         measure(lab, claims, args)
         verdicts = report.write(lab, claims, args.out)
         if args.publish:
-            report.publish(claims, args.out, args.publish)
+            report.publish(lab, claims, args.out, args.publish)
     except KeyboardInterrupt:
         print(f"\ninterrupted: finished runs are kept in {args.out}, and the next start goes on there", file=sys.stderr)
         return INTERRUPTED
-    except (OSError, MemoryError, ImportError) as error:
+    except (OSError, MemoryError, ImportError, ValueError) as error:
         print(f"paper_repro: error: {error}", file=sys.stderr)
         return 1
-    print(report.summary(verdicts))
     print(f"Report:  {args.out / 'report.md'}, beside verdicts.csv and measurements.csv")
-    print(f"Figures: {args.out / 'figures'}")
+    print(f"Figures: {args.out / 'figures'}", end="\n\n")
+    print(findings.summary(verdicts))
     return 0
 
 

@@ -9,75 +9,70 @@ import pandas as pd
 from analysis.sweep import Record, Task
 from mskl._runtime.memory import available_bytes
 from mskl._runtime.threads import thread_count
+from mskl.instrument._doubling import FIRST_SIZE
+from mskl.instrument.growth import FEWEST_SEEDS, FEWEST_SIZES
 
-from .cases import CASES, REAL
+from .cases import CASES, QUADRATIC, REAL, STAND_IN, Case
 
 TINY_SIZES = (32, 64, 128, 256)
-LONG_SWEEP = {"quick": 8, "full": 6}  # from this many doublings up, every other size is left out
+LONG_SWEEP = 8  # from this many doublings up, every other size is left out
+MOST_QUADRATIC_SEEDS = 16
 MOST_PROCESSES = 4
-LARGEST_RUN = 8e9  # bytes
-MOST_SEEDS = {"quick": 3, "full": 16}  # times those at the largest size
+LARGEST_RUN = 9e9  # bytes
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """``measure(data, alpha, n, seed, **options)`` over growing n.
+    """``measure(data, alpha, n, seed, **options)`` for n from 8α up.
 
     Attributes
     ----------
+    algorithm : str
+        What it runs: a name of `mskl.paper.build`'s, or "sampling_walk", "tuned", "cells" or "none".
     quick, full : int
         The largest log₂ n of each scale, where that is below the data's own. 0 leaves the sweep out.
-    seeds : int
-        At the largest size of a full run.
-    more_seeds : float
-        Their factor for each quartering of n: small sizes are cheap.
+    tops : dict
+        The largest log₂ n of a full run on some data, whatever its own.
+    points : int
+        How many it builds at each size, over all seeds, if α is 4. So small sizes, which are cheap, get many seeds.
+    seeds : (int, int)
+        The fewest and the most at one size.
     alpha : int, optional
-        Instead of the data's own.
+        Instead of the data's own. The tuned index chooses for itself, and then this only sets the scale of the sizes.
     one_size : bool
         Only the largest size, for a measure that varies something else.
     timed : bool
         It reads the clock, so it runs on this machine, alone.
     effort : float
-        Roughly how long a run takes, in builds. It paces the progress bar.
+        Roughly how long a run takes, in builds by Algorithm 5. It paces the progress bar.
     """
 
     measure: Callable[..., dict[str, float]]
+    algorithm: str
     options: dict[str, Any] = field(default_factory=dict)
     quick: int = 20
     full: int = 20
-    seeds: int = 3
-    more_seeds: float = 1.5
+    tops: dict[str, int] = field(default_factory=dict)
+    points: int = 2**18
+    seeds: tuple[int, int] = (FEWEST_SEEDS, 64)
     alpha: int | None = None
     one_size: bool = False
     timed: bool = False
     effort: float = 1
 
-    def alpha_on(self, data: str) -> int:
-        return self.alpha or CASES[data].alpha
-
-    def seeds_by_size(self, data: str, scale: str) -> dict[int, int]:
-        case = CASES[data]
-        top = min(self.full, case.full) if scale == "full" else min(self.quick, case.quick)
-        if top == 0 or (scale == "tiny" and data in REAL):
-            return {}
-        if scale == "tiny":
-            return dict.fromkeys(TINY_SIZES[-1:] if self.one_size else TINY_SIZES, 3)
-        # Below 16α points a walk has hardly begun; yet a fit needs several sizes, all above α.
-        room = top - (self.alpha_on(data) - 1).bit_length()
-        doublings = min(max(4, room - 4), room - 1)
-        below = [0] if self.one_size else range(0, doublings + 1, 2 if doublings >= LONG_SWEEP[scale] else 1)
-        seeds = self.seeds if scale == "full" else max(3, self.seeds // 2)
-        factors = {down: min(MOST_SEEDS[scale], self.more_seeds ** (down // 2)) for down in reversed(below)}
-        return {2 ** (top - down): round(seeds * factor) for down, factor in factors.items()}
-
 
 @dataclass
 class Lab:
-    """The runs of one reproduction. `scale` is "tiny", "quick" or "full"; seeds count up from `seed`."""
+    """The runs of one reproduction. `scale` is "tiny", "quick" or "full"; seeds count up from `seed`.
+
+    With a case of the user's `own`, that is the only data.
+    """
 
     scale: str
     seed: int = 0
+    own: Case | None = None
     records: dict[str, Record] = field(default_factory=dict)
+    _frames: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict, repr=False)
 
     @property
     def processes(self) -> int:
@@ -85,20 +80,61 @@ class Lab:
         room = {"tiny": 1, "quick": MOST_PROCESSES, "full": available_bytes() / LARGEST_RUN}[self.scale]
         return max(1, int(min(MOST_PROCESSES, thread_count(-1), room)))
 
+    @property
+    def options(self) -> str:
+        """Those of the command that makes these runs."""
+        scale, seed = "" if self.scale == "full" else f" --{self.scale}", f" --seed {self.seed}" if self.seed else ""
+        return scale + seed + (f" --data FILE --metric {self.own.metric} --alpha {self.own.alpha}" if self.own else "")
+
+    def case(self, data: str) -> Case:
+        return self.own or CASES[data]
+
+    def alpha(self, sweep: Sweep, data: str) -> int:
+        return self.own.alpha if self.own else sweep.alpha or CASES[data].alpha
+
+    def _effort(self, sweep: Sweep, data: str) -> float:
+        return max(self.case(data).effort, (self.alpha(sweep, data) / 4) ** 1.5, 1)
+
+    def seeds_by_size(self, sweep: Sweep, data: str) -> dict[int, int]:
+        case = self.case(data)
+        first = (FIRST_SIZE * self.alpha(sweep, data) - 1).bit_length()
+        top = min(sweep.quick, case.quick)
+        if self.scale == "full":
+            top = sweep.tops.get(data, min(sweep.full, case.full))
+        if self.own:
+            top = max(top, first + FEWEST_SIZES - 1)
+        elif self.scale == "tiny":
+            is_left_out = not sweep.quick or data in REAL or first > 7
+            return {} if is_left_out else dict.fromkeys(TINY_SIZES[-1:] if sweep.one_size else TINY_SIZES, FEWEST_SEEDS)
+        if top < first + (0 if sweep.one_size else FEWEST_SIZES - 1):
+            return {}
+        exponents = [top] if sweep.one_size else range(top, first - 1, -2 if top - first >= LONG_SWEEP else -1)
+        (fewest, most), points = sweep.seeds, sweep.points / self._effort(sweep, data)
+        if self.scale == "quick":
+            points /= 2
+        if self.scale == "tiny" or data in QUADRATIC:
+            most = fewest if self.scale == "tiny" else min(most, MOST_QUADRATIC_SEEDS)
+        return {2**exponent: max(fewest, min(most, round(points / 2**exponent))) for exponent in reversed(exponents)}
+
     def tasks(self, sweep: Sweep, data: str) -> list[Task]:
-        alpha = sweep.alpha_on(data)
-        settings = {"data": data, "alpha": alpha, **sweep.options}
+        settings = {"data": data, "alpha": self.alpha(sweep, data), **sweep.options}
+        effort = sweep.effort * self._effort(sweep, data)
         return [
-            Task(sweep.measure, settings | {"n": n, "seed": seed}, n * alpha * sweep.effort)
-            for n, seeds in sweep.seeds_by_size(data, self.scale).items()
+            Task(sweep.measure, settings | {"n": n, "seed": seed}, (n + 512) * effort, {"data": self.case(data)})
+            for n, seeds in self.seeds_by_size(sweep, data).items()
             for seed in range(self.seed, self.seed + seeds)
         ]
 
     def planned(self, sweep: Sweep, cases: Iterable[str]) -> list[str]:
         """Those of the cases on which this scale runs the sweep."""
-        return [data for data in cases if sweep.seeds_by_size(data, self.scale)]
+        if self.own:
+            return [self.own.name] if STAND_IN in cases else []
+        return [data for data in cases if self.seeds_by_size(sweep, data)]
 
     def runs(self, sweep: Sweep, data: str) -> pd.DataFrame:
         """A row per run: its settings and what it measured."""
-        records = (self.records[task.key] for task in self.tasks(sweep, data))
-        return pd.DataFrame([record["settings"] | record["values"] for record in records])
+        key = repr(sweep), data
+        if key not in self._frames:
+            records = (self.records[task.key] for task in self.tasks(sweep, data))
+            self._frames[key] = pd.DataFrame([record["settings"] | record["values"] for record in records])
+        return self._frames[key]

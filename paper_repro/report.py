@@ -1,9 +1,10 @@
 """From runs to files: verdicts.csv, measurements.csv, the figures, and the Markdown report that joins them."""
 
 import functools
+import gzip
 import inspect
+import json
 import shutil
-import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -17,16 +18,15 @@ from mskl.examples import PLACES_CREDIT
 from mskl.instrument.growth import Interval
 from mskl.instrument.plots import typeset
 
-from . import figures
-from .cases import CASES
+from . import figures, findings
 from .claim import Claim
 from .markdown import interval, table
 from .plan import Lab
 
 COLUMNS = [
-    *("claim", "data", "verdict", "expected", "check", "statistic", "value", "low", "high"),
-    *("law", "rival", "constant", "constant_low", "constant_high", "plausible_laws"),
-    *("alpha", "variable", "smallest", "largest", "runs", "statement"),
+    *("claim", "data", "verdict", "expected", "check", "algorithm", "statistic", "value", "low", "high", "limit"),
+    *("power", "false_support", "cause", "law", "rival", "exponent", "constant", "constant_low", "constant_high"),
+    *("plausible_laws", "alpha", "variable", "smallest", "largest", "runs", "statement"),
 ]
 TEMPLATE = Path(__file__).with_name("report_template.md")
 
@@ -60,13 +60,15 @@ def write(lab: Lab, claims: dict[str, Claim], out: Path) -> pd.DataFrame:
     return verdicts
 
 
-def publish(claims: dict[str, Claim], out: Path, target: Path) -> None:
-    """Copy what is small enough to commit."""
+def publish(lab: Lab, claims: dict[str, Claim], out: Path, target: Path) -> None:
+    """Copy the report, its figures and the verdicts, and compress the runs beside them."""
     (target / "figures").mkdir(parents=True, exist_ok=True)
     shutil.copyfile(out / "report.md", target / "README.md")
-    pictures = [f"figures/{figure}.png" for name, claim in claims.items() for figure in _drawings(name, claim)]
-    for file in ["verdicts.csv", *pictures]:
+    names = [figure for name, claim in claims.items() for figure in _drawings(name, claim)]
+    for file in ["verdicts.csv", *(f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf"))]:
         shutil.copyfile(out / file, target / file)
+    journal = "".join(json.dumps(record) + "\n" for record in lab.records.values())
+    (target / "runs.jsonl.gz").write_bytes(gzip.compress(journal.encode(), mtime=0))
 
 
 def _measurements(lab: Lab) -> pd.DataFrame:
@@ -81,66 +83,32 @@ def _measurements(lab: Lab) -> pd.DataFrame:
     return frame[[*frame.columns.drop(last), *last]]
 
 
-def _surprises(verdicts: pd.DataFrame) -> pd.DataFrame:
-    return verdicts[(verdicts.verdict != verdicts.expected) & (verdicts.verdict != "inconclusive")]
-
-
-def _tally(verdicts: pd.DataFrame) -> str:
-    sentences = []
-    for expected, what in (("supported", "checks of the paper's claims"), ("contradicted", "controls, built to fail")):
-        found = verdicts.verdict[verdicts.expected == expected].value_counts().sort_index(ascending=False)
-        if len(found):
-            sentences.append(f"{found.sum()} {what}: {', '.join(f'{n} {verdict}' for verdict, n in found.items())}.")
-    return "\n".join(sentences)
-
-
-def summary(verdicts: pd.DataFrame) -> str:
-    """The verdicts for a terminal: a line for each check and verdict."""
-    if verdicts.empty:
-        return "These are open questions, without verdicts: the answers are in the report."
-    layout = "{:<20}{:<19}{:<14}{:<14}"
-    lines, shown = [layout.format("claim", "check", "verdict", "expected") + "data"], ("", "")
-    groups = verdicts.groupby(["claim", "check"], sort=False)
-    for (claim, check), rows in groups:
-        for (expected, verdict), alike in list(rows.groupby(["expected", "verdict"]))[::-1]:
-            names = [claim if claim != shown[0] else "", check if (claim, check) != shown else ""]
-            start = layout.format(*names, verdict, expected)
-            lines.append(
-                textwrap.fill(" ".join(alike.data), 120, initial_indent=start, subsequent_indent=" " * len(start))
-            )
-            shown = (claim, check)
-    return "\n".join([*lines, "", _tally(verdicts)])
-
-
 def _report(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
-    option = ("" if lab.scale == "full" else f" --{lab.scale}") + (f" --seed {lab.seed}" if lab.seed else "")
+    option = lab.options
     records = lab.records.values()
-    used = {record["settings"]["data"] for record in records}
+    names = {record["settings"]["data"] for record in records}
+    used = {name: lab.case(name) for name in sorted(names)}
     versions = sorted({f"{name} {version}" for record in records for name, version in record["versions"].items()})
     index = [
         [
             f"[{title(claim)}](#{name})",
             claim.where,
             f"`python -m paper_repro {name}{option}`",
-            ", ".join(f"[{figure}.png](figures/{figure}.png)" for figure in _drawings(name, claim)) or "a table",
+            ", ".join(f"[{figure}](figures/{figure}.pdf)" for figure in _drawings(name, claim)) or "–",
         ]
         for name, claim in claims.items()
     ]
-    surprises = _surprises(verdicts)
     return TEMPLATE.read_text(encoding="utf-8").format(
         command=f"python -m paper_repro{option}",
         runs=len(records),
         largest=max(record["settings"]["n"] for record in records),
         versions=", ".join(versions),
-        tally=_tally(verdicts),
-        surprises="No verdict is the opposite of the one expected."
-        if surprises.empty
-        else f"These verdicts are the opposite of the one expected:\n\n{_verdict_table(surprises, with_claim=True)}",
-        index=table(["claim", "in the paper", "command", "output"], index),
-        data=table(
-            ["data", "α", "points"], [[name, case.alpha, case.about] for name, case in CASES.items() if name in used]
+        findings=findings.markdown(lab, claims, verdicts),
+        index=table(["claim", "in the paper", "command", "figures as PDF"], index),
+        data=table(["data", "α", "points"], [[name, case.alpha, case.about] for name, case in used.items()]),
+        credits="\n".join(
+            credit for name, credit in {"places": PLACES_CREDIT, "pixels": PIXELS_CREDIT}.items() if name in used
         ),
-        credits=f"{PLACES_CREDIT}\n{PIXELS_CREDIT}",
         sections="\n\n".join(
             _section(lab, name, claim, verdicts[verdicts.claim == name]) for name, claim in claims.items()
         ),
@@ -157,20 +125,20 @@ def _section(lab: Lab, name: str, claim: Claim, verdicts: pd.DataFrame) -> str:
     return "\n\n".join(parts)
 
 
-def _verdict_table(verdicts: pd.DataFrame, with_claim: bool = False) -> str:
+def _verdict_table(verdicts: pd.DataFrame) -> str:
     rows, previous = [], None
     for row in verdicts.itertuples():
-        statement = f"{row.claim}: {row.statement}" if with_claim else row.statement
-        laws = row.plausible_laws if isinstance(row.plausible_laws, str) else ""
+        verdict = f"{row.verdict} ({row.cause})" if row.verdict == "inconclusive" else row.verdict
         rows.append(
             [
-                "" if statement == previous else statement,
+                "" if row.statement == previous else row.statement,
                 row.data + (" (control)" if row.expected == "contradicted" else ""),
-                row.verdict if row.verdict == row.expected else f"**{row.verdict}**",
+                verdict if row.verdict == row.expected else f"**{verdict}**",
                 f"{row.statistic} {interval(Interval(row.value, row.low, row.high))}",
-                typeset(laws, row.variable),
+                float(row.power),
+                typeset(row.plausible_laws, row.variable) if isinstance(row.plausible_laws, str) else "",
                 f"{row.smallest:,} to {row.largest:,}",
             ]
         )
-        previous = statement
-    return table(["statement", "data", "verdict", "figure (95% interval)", "laws that fit", "range"], rows)
+        previous = row.statement
+    return table(["statement", "data", "verdict", "figure (95% interval)", "power", "laws that fit", "range"], rows)

@@ -27,10 +27,10 @@ class Data(Dataset):
     metric_params: dict[str, Any] = field(default_factory=dict)
 
 
-def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True, name: str = "data") -> None:
     """Add DATA, the metric, how to read the file, and --quiet. Unless `required`, ``args.data`` may be None."""
     parser.add_argument(
-        "data",
+        name,
         metavar="DATA",
         type=file_name,
         nargs=None if required else "?",

@@ -36,7 +36,7 @@ def add_parser(subparsers: Any) -> None:
         "-o", "--out", "--output", type=Path, metavar="DIR", help="write the plots, the sweep and the control tree here"
     )
     parser.add_argument(
-        "--sweep-size", type=whole_number, metavar="N", help="sweep up to N points (default: a few seconds' worth)"
+        "--sweep-size", type=whole_number, metavar="N", help="sweep up to N points (default: half a minute's worth)"
     )
     add_data_options(parser, required=False)
     add_index_options(parser)

@@ -1,66 +1,39 @@
 """Does a measured cost grow as a claimed law does? A rule that can say no, and can say that it does not know.
 
-Almost any slowly growing cost is a straight line on a log plot, so the claim is made to compete. The mean costs are
-fitted by least squares with ``a + b law(n) + c rival(n)``, where the rival grows faster, as a rule by a factor log n.
-The *excess* is the rival's share of the fitted cost at the largest n: 0 if the claim is exact, 1 if the rival is, below
-0 for slower growth and above 1 for faster. Its 95% interval comes from redrawing each mean from Student's t over its
-seeds. The claim is supported if the whole interval is below 1/3, and contradicted if it is above 1/2.
+Almost any slowly growing cost is a straight line on a log plot, so the claim has to beat its rivals: the same law times
+log n, and powers of n from n^0.1 up. All intervals are at 95%, from redrawing each mean over its seeds.
 
-Sizes weigh the same while their means are precise to 1% of the largest cost, and by their number of seeds otherwise.
+1. The mean costs are fitted with ``a + b law(n) + c rival(n)``. The *excess* is the rival's share of the fitted cost at
+   the largest n: 0 if the claim is exact, 1 if the rival is. It must be below a *limit*. That is 1/3, or less on a
+   short range of sizes: 3/4 of the excess that the law would show there with n^0.1 − 1 in place of log n.
+2. The *exponent* is the slope of log cost against log n. From the lower half of the sizes to the upper it must
+   fall, or else be below 0.075. That of a power of n, or of a sum of them, never falls.
+3. The *power* must be 0.8 or more: the chance that a cost which is exactly the law passes both tests, at these sizes
+   and with this noise.
+
+A claim that passes all three is supported. One whose excess is above 1/2 is contradicted.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
-Floats = NDArray[np.float64]
+from ._laws import LAWS, POWERS, RIVALS, Floats, evaluate_law, power_laws, slow_power
+from ._means import TAIL, UNKNOWN, Interval, Means, interval_of, upper_ends
+
 Verdict = Literal["supported", "contradicted", "inconclusive"]
 
 SUPPORTED_BELOW = 1 / 3
 CONTRADICTED_ABOVE = 1 / 2
-TAIL = 0.025
+MARGIN = 3 / 4  # of what the slowest power law shows, in either test
+LEAST_FALL = 0.005  # of the exponent
+LEAST_POWER = 0.8
 FEWEST_SIZES = 4
 FEWEST_SEEDS = 3
-DRAWS = 4000
-PRECISE = 0.01
-
-# The exponents of n, of log n and of log log n, slowest law first.
-LAWS = {
-    "1": (0, 0, 0),
-    "log log n": (0, 0, 1),
-    "log n": (0, 1, 0),
-    "log n log log n": (0, 1, 1),
-    "log^2 n": (0, 2, 0),
-    "log^3 n": (0, 3, 0),
-    "log^4 n": (0, 4, 0),
-    "sqrt n": (0.5, 0, 0),
-    "n": (1, 0, 0),
-    "n log n": (1, 1, 0),
-    "n^2": (2, 0, 0),
-}
-RIVALS = {
-    "1": "log n",
-    "log log n": "log n",
-    "log n": "log^2 n",
-    "log^2 n": "log^3 n",
-    "log^3 n": "log^4 n",
-    "n": "n log n",
-}
-
-
-class Interval(NamedTuple):
-    """An estimate and the ends of its 95% confidence interval."""
-
-    value: float
-    low: float
-    high: float
-
-
-UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -77,6 +50,17 @@ class GrowthFit:
         The constant in the bound: b of the fit ``a + b law(n)``, or the mean cost under the law "1".
     plausible : tuple of str
         The law whose ``a + b law(n)`` fits best, then those that these sizes and seeds cannot tell from it.
+    limit : float
+        What the excess had to stay below.
+    exponent : (value, low, high)
+        The slope of log cost against log n over the upper half of the sizes, less the law's own power of n.
+    power : float
+        The chance of "supported" for a cost that is exactly the law, at these sizes and with this noise.
+    false_support : float
+        The same chance for the rival that most often passes the tests.
+    cause : {"", "sizes", "seeds", "between", "power law"}
+        Why the verdict is "inconclusive": too few sizes; too much noise; an excess that lies wholly between the limit
+        and 1/2; or an exponent that is surely not falling. More seeds can mend only the second.
     """
 
     verdict: Verdict
@@ -85,16 +69,11 @@ class GrowthFit:
     excess: Interval
     constant: Interval
     plausible: tuple[str, ...]
-
-
-def evaluate_law(law: str, sizes: ArrayLike, unit: float = 1) -> Floats:
-    """The law at ``sizes / unit``. Logarithms are to base 2 and, so that they can divide, never below 1."""
-    if law not in LAWS:
-        raise ValueError(f"unknown law {law!r}: use one of {', '.join(map(repr, LAWS))}")
-    power, logs, loglogs = LAWS[law]
-    n = np.asarray(sizes, dtype=np.float64) / unit
-    log = np.log2(np.maximum(n, 2))
-    return n**power * log**logs * np.log2(np.maximum(log, 2)) ** loglogs
+    limit: float = math.nan
+    exponent: Interval = UNKNOWN
+    power: float = math.nan
+    false_support: float = math.nan
+    cause: str = ""
 
 
 def mean_interval(values: ArrayLike) -> Interval:
@@ -117,7 +96,7 @@ def judge_range(interval: Interval, least: float, most: float) -> Verdict:
 def fit_growth(
     sizes: ArrayLike, costs: ArrayLike, *, law: str = "log n", rival: str | None = None, unit: float = 1
 ) -> GrowthFit:
-    """Test whether costs are O(law), against a rival law that grows faster.
+    """Test whether costs are O(law), against rival laws that grow faster.
 
     Parameters
     ----------
@@ -128,7 +107,8 @@ def fit_growth(
         "1", "log log n", "log n", "log^2 n", "log^3 n" or "n". With `rival` given, also "log n log log n", "log^4 n",
         "sqrt n" or "n log n".
     rival : str, optional
-        A faster law, up to "n^2". By default the law times log n, and "log n" for "log log n".
+        A faster law, up to "n^2", as the only rival. By default the rivals are powers of n, and the law times log n
+        ("log n" for "log log n").
     unit : float
         The size at which growth starts: the laws are taken of ``sizes / unit``. For a metric skip list it is α.
 
@@ -148,26 +128,62 @@ def fit_growth(
     sizes, costs = _check_runs(sizes, costs, unit)
     levels, level_of_run, runs = np.unique(sizes, return_inverse=True, return_counts=True)
     claimed = evaluate_law(law, levels, unit)
-    rival = rival or RIVALS.get(law)
+    with_powers, rival = rival is None, rival or RIVALS.get(law)
     if rival is None or rival not in LAWS or LAWS[rival] <= LAWS[law]:
         raise ValueError(f"rival must name a law that grows faster than {law!r}, not {rival!r}")
     if len(levels) < FEWEST_SIZES or runs.min() < FEWEST_SEEDS:
-        return GrowthFit("inconclusive", law, rival, UNKNOWN, UNKNOWN, ())
+        cause = "sizes" if len(levels) < FEWEST_SIZES else "seeds"
+        return GrowthFit("inconclusive", law, rival, UNKNOWN, UNKNOWN, (), cause=cause)
 
-    means = _Means([costs[level_of_run == level] for level in range(len(levels))])
-    faster = evaluate_law(rival, levels, unit)
-    terms = [faster] if law == "1" else [claimed, faster]
-    coefficients, fitted = means.fit(terms)
-    excess = _interval(coefficients[-1] * faster[-1] / np.maximum(fitted[-1], means.negligible))
+    means = Means([costs[level_of_run == level] for level in range(len(levels))])
+    tests = _Tests(law, rival, levels, unit, means, with_powers)
     # Where the runs allow a cost of 0, the share has no bound.
-    excess = Interval(*(share if abs(share) < 1e6 else share * math.inf for share in excess))
-    constant = _interval(means.fit(terms[:-1])[0][-1])
+    excess = Interval(*(share if abs(share) < 1e6 else share * math.inf for share in interval_of(tests.excess(means))))
+    exponent, change = map(interval_of, tests.exponent(means))
+    rivals = [evaluate_law(rival, levels, unit), *(power_laws(law, levels, unit) if with_powers else [])]
+    power, *false_supports = (float(tests.passed(means.following(curve))[1:].mean()) for curve in [claimed, *rivals])
     verdict: Verdict = "inconclusive"
-    if excess.high < SUPPORTED_BELOW:
-        verdict = "supported"
-    elif excess.low > CONTRADICTED_ABOVE:
+    cause = ""
+    if excess.low > CONTRADICTED_ABOVE:
         verdict = "contradicted"
-    return GrowthFit(verdict, law, rival, excess, constant, _plausible_laws(levels, means, unit))
+    elif tests.passed(means)[0] and power >= LEAST_POWER:
+        verdict = "supported"
+    elif tests.limit <= excess.low and excess.high <= CONTRADICTED_ABOVE:
+        cause = "between"
+    else:
+        cause = "power law" if exponent.low >= tests.largest_exponent and change.low >= -LEAST_FALL else "seeds"
+    constant = interval_of(means.fit(tests.terms[:-1])[0][-1])
+    plausible = _plausible_laws(levels, means, unit)
+    return GrowthFit(
+        verdict, law, rival, excess, constant, plausible, tests.limit, exponent, power, max(false_supports), cause
+    )
+
+
+class _Tests:
+    """The first two tests of a law on one grid of sizes. Each statistic has a value for each column of draws."""
+
+    def __init__(self, law: str, rival: str, levels: Floats, unit: float, means: Means, with_powers: bool) -> None:
+        self.terms = [evaluate_law(each, levels, unit) for each in ([rival] if law == "1" else [law, rival])]
+        self.doublings, self.own_power = np.log2(levels / levels[-1]), LAWS[law][0]
+        self.limit, self.largest_exponent = SUPPORTED_BELOW, math.inf
+        if with_powers:
+            nearest = float(self.excess(means.following(slow_power(law, levels, unit)))[0])
+            self.limit, self.largest_exponent = min(SUPPORTED_BELOW, MARGIN * nearest), MARGIN * POWERS[0]
+
+    def excess(self, means: Means) -> Floats:
+        coefficients, fitted = means.fit(self.terms)
+        return coefficients[-1] * self.terms[-1][-1] / np.maximum(fitted[-1], means.negligible)
+
+    def exponent(self, means: Means) -> tuple[Floats, Floats]:
+        """Over the upper half of the sizes, and its change from the lower: two joined lines fit the logarithms."""
+        upper_half = np.maximum(self.doublings - self.doublings[0] / 2, 0)
+        _, lower, change = means.fit([self.doublings, upper_half], logarithms=True)[0]
+        return lower + change - self.own_power, change
+
+    def passed(self, means: Means) -> NDArray[np.bool_]:
+        exponent, change = map(upper_ends, self.exponent(means))
+        is_no_power = (exponent < self.largest_exponent) | (change < -LEAST_FALL)
+        return is_no_power & (upper_ends(self.excess(means)) < self.limit)
 
 
 def _check_runs(sizes: ArrayLike, costs: ArrayLike, unit: float) -> tuple[Floats, Floats]:
@@ -182,42 +198,13 @@ def _check_runs(sizes: ArrayLike, costs: ArrayLike, unit: float) -> tuple[Floats
     return x, y
 
 
-class _Means:
-    """`draws` has a row per size: the measured mean, then means that the runs would equally allow."""
-
-    def __init__(self, groups: list[Floats]) -> None:
-        seeds = np.array([[len(group)] for group in groups])
-        means = np.array([[group.mean()] for group in groups])
-        deviations = np.array([[group.std(ddof=1) if np.ptp(group) else 0.0] for group in groups])
-        pooled = math.sqrt(np.average(deviations**2, weights=seeds - 1))
-        # A few runs of a small integer, such as a height, can agree by luck. That is no proof of zero variance.
-        deviations[deviations == 0] = pooled
-        errors = np.random.default_rng(0).standard_t(seeds - 1, (len(groups), DRAWS)) * deviations / np.sqrt(seeds)
-        largest = means.max() or 1
-        self.draws = np.hstack([means, means + errors])
-        self.weights = 1 / np.sqrt((pooled / largest) ** 2 / seeds + PRECISE**2)
-        self.negligible = 1e-9 * largest
-
-    def fit(self, terms: list[Floats]) -> tuple[Floats, Floats]:
-        """Fit a constant and the terms to each column of draws: the coefficients, and the fitted values."""
-        design = np.column_stack([np.ones(len(self.draws)), *terms])
-        scales = design.max(axis=0)
-        coefficients = np.linalg.pinv(self.weights * design / scales) @ (self.weights * self.draws) / scales[:, None]
-        return coefficients, design @ coefficients
-
-
-def _interval(draws: Floats) -> Interval:
-    low, high = np.quantile(draws[1:], [TAIL, 1 - TAIL])
-    return Interval(float(draws[0]), float(low), float(high))
-
-
-def _plausible_laws(levels: Floats, means: _Means, unit: float) -> tuple[str, ...]:
+def _plausible_laws(levels: Floats, means: Means, unit: float) -> tuple[str, ...]:
     """The best-fitting law, and each law that fits at least as well as it in more than 2.5% of the draws."""
     misfits = {}
     for law in list(LAWS)[1:]:
         coefficients, fitted = means.fit([evaluate_law(law, levels, unit)])
         # The constant law is each other law with b = 0, so it competes by the sign of b, not by its misfit.
-        if law == "log n" and _interval(coefficients[-1]).low <= means.negligible:
+        if law == "log n" and interval_of(coefficients[-1]).low <= means.negligible:
             return ("1",)
         misfits[law] = ((means.weights * (fitted - means.draws)) ** 2).sum(axis=0)
     ranked = sorted(misfits, key=lambda law: misfits[law][0])

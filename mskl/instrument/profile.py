@@ -22,15 +22,20 @@ from ..metrics import resolve, traits_of
 from ..metrics.encoded import Encoded
 from ..metrics.points import Points
 from ..records import Counts
-from ._doubling import BOUNDS, doubling_sweep, safe_alpha
+from ._doubling import BOUNDS, doubling_sweep, suggest_alpha, sweep_alpha
 from .expansion import Expansion, diameter, expansion_rate
 from .growth import FEWEST_SIZES, GrowthFit, fit_growth
 from .plots import label_axes, panels, plot_band, plot_expansion, plot_growth, typeset
 
+CAUSES = {
+    "sizes": "there are too few sizes",
+    "seeds": "the runs vary too much: a larger --sweep-size may decide it",
+    "between": "measured closely, it grows faster than the bound and more slowly than the bound times log n",
+    "power law": "at these sizes it cannot be told from a small power of n",
+}
 NEIGHBORS = 10
 CHECKED = 100
 SCANNED_QUERIES = 1000
-LARGEST_SWEPT_ALPHA = 32  # the paper's lists take α² ln n entries a point
 LARGEST_USEFUL_ALPHA = 128  # the paper's own for a line, and already a megabyte a point
 
 
@@ -52,8 +57,8 @@ class Profile:
         that is too large to store.
     sweep_alpha : int
     sweep : Counts
-        For each build of the sweep: ``n``, ``seed``, ``build_calls`` per point, mean ``query_calls``, ``span``, and the
-        control tree's ``mean_depth`` and ``control_height``.
+        For each build of the sweep: ``n``, ``seed``, ``build_work`` and ``build_calls`` per point, mean
+        ``query_calls``, ``span``, and the control tree's ``mean_depth`` and ``control_height``.
     fits : dict of GrowthFit
         The verdict on the bound of each of the sweep's costs.
     """
@@ -110,9 +115,14 @@ class Profile:
             return [("inconclusive", f"a sweep at alpha = {self.sweep_alpha} needs more distinct points")]
         lines = [("sweep", f"Algorithms 6 and 3 at alpha = {self.sweep_alpha}, n = {sizes[0]:,} to {sizes[-1]:,}")]
         for name, fit in self.fits.items():
-            excess = "excess {:.2f} ({:.2f} to {:.2f})".format(*fit.excess)
+            excess = "excess {:.2f} ({:.2f} to {:.2f})".format(*fit.excess) + f", power {fit.power:.2f}"
             lines.append((fit.verdict, f"{f'{BOUNDS[name][0]} is O({fit.law})':<45}{excess}"))
-        return [*lines, ("", "excess: the share of the cost that grows faster than the bound, with its 95% interval")]
+            lines += [("", f"  {CAUSES[fit.cause]}")] if fit.cause else []
+        return [
+            *lines,
+            ("", "excess: the share of the cost that grows faster than the bound, with its 95% interval"),
+            ("", "power: the chance that these sizes and seeds support a bound that is exact"),
+        ]
 
     def plot(self) -> Any:
         """A matplotlib figure: the expansion rate, each cost divided by its bound, and the control tree's height."""
@@ -151,7 +161,8 @@ def profile_data(
         For the index and the sweep. By default the index chooses its own, and the sweep takes the suggested one, up
         to 32.
     sweep_size : int, optional
-        The most points in a build of the sweep. By default it ends after a few seconds' worth of work.
+        The most points in a build of the sweep. By default it ends after about half a minute's worth of work, or with
+        the data.
 
     Returns
     -------
@@ -189,21 +200,18 @@ def profile_data(
     threads = 1 if points.needs_gil else thread_count(n_jobs)
 
     expansion = expansion_rate(points, Encoded(traits_of(index.metric)), seed=seed)
-    suggested = safe_alpha(max(expansion.typical, float(np.quantile(expansion.ratios, 0.9))))
-    sweep_alpha = alpha or min(suggested, LARGEST_SWEPT_ALPHA)
-    sweep = doubling_sweep(points, sweep_alpha, sweep_size, seed, n_jobs, progress)
+    suggested = suggest_alpha(expansion)
+    swept = alpha or sweep_alpha(expansion)
+    sweep = doubling_sweep(points, swept, sweep_size, seed, n_jobs, progress)
     return Profile(
         index,
         Counts(build_seconds=build_seconds, threads=threads, **search),
         expansion,
         diameter(points) / smallest,
         suggested if suggested <= LARGEST_USEFUL_ALPHA else None,
-        sweep_alpha,
+        swept,
         sweep,
-        {
-            name: fit_growth(sweep.n, getattr(sweep, name), law=law, unit=sweep_alpha)
-            for name, (_, law) in BOUNDS.items()
-        },
+        {name: fit_growth(sweep.n, getattr(sweep, name), law=law, unit=swept) for name, (_, law) in BOUNDS.items()},
     )
 
 

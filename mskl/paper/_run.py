@@ -174,7 +174,7 @@ class Run(Structure):
     def trace_build(self, rank: int) -> Walk:
         """Every step of the walk that builds a point's lists in Algorithms 2, 5 and 6, made again on the finished run.
 
-        Algorithm 7 and §5.1 reach the same evictors by other focus points, which are not traced.
+        Algorithm 7 skips some of these focus points, and §5.1 reaches the same evictors by others. Neither is traced.
         """
         rank = check_rank(rank, len(self))
         return Walk(rank, None, self._steps(replay(self._points, self._lists, rank)), self.order)

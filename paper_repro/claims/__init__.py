@@ -1,10 +1,16 @@
-"""One module per claim of the paper, in its order, then one per question that it leaves open."""
+"""One module per claim: the main theorem and its parts, the rest of the paper in its order, then open questions."""
 
 import importlib
 
 from ..claim import Claim
 
 NAMES = (
+    "parallel_build",
+    "control_tree",
+    "advance_trees",
+    "log_log",
+    "paper_alpha",
+    "speedup",
     "sampling_walk",
     "list_count",
     "binary_search",
@@ -14,15 +20,11 @@ NAMES = (
     "radius_halving",
     "sequential_build",
     "divide_and_conquer",
-    "control_tree",
-    "advance_trees",
-    "parallel_build",
     "aspect_ratio",
     "applications",
     "assumption",
     "smallest_alpha",
     "constants",
-    "speedup",
     "pointers_in_time",
 )
 CLAIMS: dict[str, Claim] = {name: importlib.import_module(f"{__name__}.{name}").CLAIM for name in NAMES}

@@ -1,6 +1,6 @@
 """A query makes O(log n) up moves, and O(log n) moves in all.
 
-The moves of `align` are counted in Algorithm 4, as a mean over up to 4,096 queries a build. Up moves are few,
+The moves of `align` are counted in Algorithm 4, as a mean over up to 16,384 queries a build. Up moves are few,
 so their intervals are wide. The proof charges each step the lists between r and 2r, so where that count still rises
 with n (see Lemma 4.1), up moves can outgrow log n.
 """

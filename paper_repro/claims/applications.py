@@ -15,8 +15,8 @@ import numpy as np
 
 import mskl
 
-from ..cases import CASES
-from ..claim import Check, Claim
+from ..cases import Case
+from ..claim import TUNED_SIZES, Check, Claim
 from ..plan import Sweep
 from ..rules import Grows
 
@@ -24,27 +24,36 @@ DATA = ("circle", "square", "cube", "places")
 CONTROLS = ("gaussian_32",)
 
 
-def applications(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
-    case, points = CASES[data], CASES[data].draw(n, 0, seed).points
-    options: dict[str, Any] = {"metric": case.metric, "metric_params": case.params, "alpha": alpha, "n_jobs": 1}
-    index = mskl.MetricSkipList(points, **options)
-    eps = np.median(mskl.knn_graph(case.draw(256, 0, 0).points, 5, **options).data[4::5])
+def applications(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
+    points = data.draw(n, 0, seed).points
+    options: dict[str, Any] = {"metric": data.encoded, "n_jobs": 1}
+    index = mskl.MetricSkipList(points, algorithm="skip_list", **options)
+    eps = np.median(mskl.knn_graph(data.draw(min(256, n), 0, 0).points, 5, **options).data[4::5])
+    halves = (
+        mskl.MetricSkipList(points.take(np.arange(n // 2)), algorithm="skip_list", **options),
+        points.take(np.arange(n // 2, n)),
+    )
     build = index.counts.distance_calls
+    pair = mskl.closest_pair(*halves, n_jobs=1, return_counts=True)[-1]
     return {
-        "closest_pair": mskl.closest_pair(*np.split(points, 2), return_counts=True, **options)[-1].distance_calls,
-        "dbscan": build + mskl.dbscan(index, eps, 5, return_counts=True)[-1].distance_calls,
-        "knn_graph": build + mskl.knn_graph(index, 10, return_counts=True)[-1].distance_calls,
+        "closest_pair": halves[0].counts.distance_calls + pair.distance_calls,
+        "dbscan": build + mskl.dbscan(index, eps, 5, n_jobs=1, return_counts=True)[-1].distance_calls,
+        "knn_graph": build + mskl.knn_graph(index, 10, n_jobs=1, return_counts=True)[-1].distance_calls,
     }
 
 
-SWEEP = Sweep(applications, full=16, seeds=4, effort=0.3)
+SWEEP = Sweep(
+    applications, "tuned", full=17, tops={"gaussian_32": 13}, points=2**25, seeds=(4, 12), alpha=128, effort=0.002
+)
 LABELS = {"closest_pair": "closest pair", "dbscan": "DBSCAN", "knn_graph": "10-NN graph"}
 
 CLAIM = Claim(
     __doc__,
     "Appendix A",
     [
-        Check(name, f"{label}: calls per point", SWEEP, f"{name} / n", Grows("log n"), DATA, CONTROLS)
+        Check(
+            name, f"{label}: calls per point", SWEEP, f"{name} / n", Grows("log n"), DATA, CONTROLS, sizes=TUNED_SIZES
+        )
         for name, label in LABELS.items()
     ],
 )

@@ -1,15 +1,15 @@
-"""Karger and Ruhl's binary search costs a factor log log n, and advance pointers remove it.
+"""Karger and Ruhl's binary search costs a factor log log n.
 
-The same queries take the same steps by Algorithm 3 and by Algorithm 4. Binary search should need one more probe a step
-each time log n doubles, while the moves of `align` a step stay bounded.
+It should need one more probe a step each time log n doubles, in the build of Algorithm 2 and in the queries of
+Algorithm 3. The same queries take the same steps by Algorithm 4, whose moves of `align` are beside the probes.
 """
 
-from ..cases import INSIDE, UNIFORM
+from ..cases import UNIFORM
 from ..claim import Check, Claim
 from ..markdown import table
 from ..measure import KARGER_RUHL, SEQUENTIAL
 from ..plan import Lab
-from ..rules import Gains, Grows
+from ..rules import Gains
 
 ONE_MORE = Gains("log log n", 0.5, 1.5)
 PROBES = "query_search_probes / query_steps"
@@ -30,7 +30,6 @@ CLAIM = Claim(
     [
         Check("build_probes", "probes per build step", KARGER_RUHL, "search_probes / steps", ONE_MORE, ("circle",)),
         Check("query_probes", "probes per query step", SEQUENTIAL, PROBES, ONE_MORE, UNIFORM),
-        Check("align", "align moves per query step", SEQUENTIAL, MOVES, Grows("1"), INSIDE),
     ],
     discuss=discuss,
 )

@@ -6,7 +6,7 @@ brackets belongs to a cost for which O(log n) is not supported here, so it is on
 
 from mskl.instrument import fit_growth
 
-from ..cases import CASES, INSIDE
+from ..cases import INSIDE
 from ..claim import Claim
 from ..markdown import interval, table
 from ..measure import SEQUENTIAL
@@ -25,11 +25,13 @@ COSTS = {
 def discuss(lab: Lab) -> str:
     rows = []
     for data in lab.planned(SEQUENTIAL, INSIDE):
-        runs, alpha = lab.runs(SEQUENTIAL, data), CASES[data].alpha
+        runs, alpha = lab.runs(SEQUENTIAL, data), lab.alpha(SEQUENTIAL, data)
         fits = [fit_growth(runs.n, runs.eval(cost), unit=alpha) for cost in COSTS.values()]
         cells = [("{}" if fit.verdict == "supported" else "[{}]").format(interval(fit.constant)) for fit in fits]
         rows.append([data, alpha, *cells])
     return table(["data", "α", *COSTS], rows)
 
 
-CLAIM = Claim(__doc__, "left open", discuss=discuss, sweeps=[(SEQUENTIAL, data) for data in INSIDE])
+CLAIM = Claim(
+    __doc__, "left open", discuss=discuss, sweeps=[(SEQUENTIAL, data) for data in INSIDE], takes_any_data=True
+)

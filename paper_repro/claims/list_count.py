@@ -7,15 +7,15 @@ it.
 
 from ..cases import INSIDE, UNIFORM
 from ..claim import Check, Claim
-from ..measure import SEQUENTIAL, TREES
+from ..measure import KARGER_RUHL, SEQUENTIAL
 from ..rules import Grows, Within
 
 CLAIM = Claim(
     __doc__,
     "§3.2, Lemma 3.2",
     [
-        Check("mean", "lists per point", SEQUENTIAL, "mean_lists", Grows("log n"), (*INSIDE, "gaussian_32")),
-        Check("maximum", "most lists of a point", TREES, "most_lists", Grows("log n"), ("circle", "square")),
+        Check("mean", "lists per point", SEQUENTIAL, "mean_lists", Grows("log n"), (*INSIDE, "pixels", "gaussian_32")),
+        Check("maximum", "most lists of a point", KARGER_RUHL, "most_lists", Grows("log n"), ("circle", "square")),
         Check("formula", "evictors ÷ α(H_m − H_α)", SEQUENTIAL, "evictors / expected_evictors", Within(0.98, 1.02),
               (*UNIFORM, "places", "gaussian_32"), ("sorted_circle",)),
     ],

@@ -10,19 +10,19 @@ from typing import Any
 from mskl.instrument.growth import judge_range, mean_interval
 from mskl.instrument.plots import GUIDE, label_axes, panels, plot_band
 
-from ..cases import CASES
+from ..cases import CASES, Case
 from ..claim import Claim
-from ..figures import SERIES, finish
+from ..figures import data_style, finish
 from ..markdown import interval, table
 from ..measure import construct, draw
 from ..plan import Lab, Sweep
 
-REPEATS = 5
+REPEATS = 3
 QUOTIENTS = {"build": "seconds_sequential / seconds_karger_ruhl", "queries": "seconds_align / seconds_binary"}
 WINNERS = {"supported": "pointers", "contradicted": "binary search", "inconclusive": "neither, clearly"}
 
 
-def race(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
+def race(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
     sample, runs, seconds = draw(data, n, seed), {}, {}
     for algorithm in ["karger_ruhl", "sequential"][:: -1 if seed % 2 else 1]:
         start = time.perf_counter()
@@ -37,9 +37,8 @@ def race(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
 
 
 SWEEPS = {
-    "circle": Sweep(race, quick=12, full=18, seeds=8, more_seeds=1, timed=True),
-    "square": Sweep(race, quick=0, full=16, seeds=8, more_seeds=1, timed=True),
-    "cube": Sweep(race, quick=0, full=14, seeds=8, more_seeds=1, timed=True),
+    data: Sweep(race, "sequential", quick=11, full=top, seeds=(5, 5), timed=True)
+    for data, top in {"circle": 17, "square": 14, "cube": 12}.items()
 }
 
 
@@ -63,7 +62,7 @@ def draw_figure(lab: Lab) -> Any:
     figure, axes = panels(2)
     for ax, (what, quotient) in zip(axes, QUOTIENTS.items(), strict=True):
         for data, runs in _runs(lab).items():
-            plot_band(ax, runs.n, runs.eval(quotient), label=data, series=SERIES[data])
+            plot_band(ax, runs.n, runs.eval(quotient), **data_style(data))
         ax.axhline(1, **GUIDE)
         label_axes(ax, "points n", "time with pointers ÷ with binary search", what)
     return finish(figure)

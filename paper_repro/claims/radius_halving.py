@@ -1,7 +1,7 @@
 """The radius halves after O(1) evictors.
 
-For 128 points a build, the evictors are divided by the number of times that the radius halved from the first list to
-the last complete one. In d dimensions the quotient should tend to αd ln 2, below the proof's 2α⌈log₂ c⌉ = 2αd.
+For up to 256 points a build, the evictors are divided by the number of times that the radius halved from the first list
+to the last complete one. In d dimensions the quotient should tend to αd ln 2, below the proof's 2α⌈log₂ c⌉ = 2αd.
 """
 
 from ..cases import INSIDE

@@ -9,36 +9,41 @@ from typing import Any
 from mskl import paper
 from mskl.instrument.plots import label_axes, panels, plot_band
 
-from ..cases import CASES
+from ..cases import Case
 from ..claim import Check, Claim
-from ..figures import finish
+from ..figures import finish, gray_style
 from ..plan import Lab, Sweep
 from ..rules import Grows
 
 QUERIES = 64
 
 
-def sampling(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
-    case, sample = CASES[data], CASES[data].draw(n, QUERIES, seed)
-    options: dict[str, Any] = {"metric_params": case.params, "sample_size": alpha, "seed": seed + n, "n_jobs": 1}
-    return {"rounds": paper.sampling_walk(sample.points, sample.queries, case.metric, **options)[-1].rounds.mean()}
+def sampling(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
+    sample = data.draw(n, QUERIES, seed)
+    counts = paper.sampling_walk(
+        sample.points, sample.queries, data.encoded, sample_size=alpha, max_rounds=n, seed=seed + n, n_jobs=1
+    )[-1]
+    return {"rounds": counts.rounds.mean()}
 
 
 def _check(size: int, *data: str) -> Check:
-    sweep = Sweep(sampling, quick=13, full=18, seeds=16, alpha=size, effort=0.2 / size)
+    sweep = Sweep(
+        sampling, "sampling_walk", quick=13, full=16, points=2**18 * size, seeds=(24, 96), alpha=size, effort=0.2 / size
+    )
     return Check(
         f"sample_{size}", f"rounds at α = {size}", sweep, "rounds", Grows("log n"), data, plotted=len(data) > 1
     )
 
 
 ON_SQUARE = [_check(8, "square"), _check(32, "square"), _check(128, "square", "places")]
-CONTROL = Sweep(sampling, quick=9, full=10, alpha=16)
+CONTROL = Sweep(sampling, "sampling_walk", quick=0, full=11, seeds=(6, 6), alpha=16)
 
 
 def draw(lab: Lab) -> Any:
     figure, (ax,) = panels(1)
     for series, check in enumerate(ON_SQUARE):
-        plot_band(ax, *check.values(lab, "square")[:2], label=f"α = {check.sweep.alpha}", series=series)
+        for data in lab.planned(check.sweep, ["square"]):
+            plot_band(ax, *check.runs(lab, data)[:2], **gray_style(series, f"α = {check.sweep.alpha}"))
     label_axes(ax, "points n", "rounds", "the square, by sample size")
     return finish(figure)
 

@@ -1,8 +1,8 @@
 """How small can α be?
 
 The paper asks for α = 16c³, with c = 2^d in d dimensions. Uniform points without a boundary are built at small α, and
-the steps of the build's walks are judged by the same rule as the claims. A query's steps vary too much from seed to
-seed for a verdict, so only their slope is given.
+the steps of the build's walks are judged by the same rule as the claims. The slope of a query's steps is beside
+the model's.
 
 A model says what to expect as n grows. Each step of Algorithm 3 sees fresh points, uniform in a ball of twice the
 distance δ to the query. With probability 1 − (1 − 2^(−d))^α one of α is closer, and ln δ falls by 1/d on average;
@@ -18,10 +18,11 @@ from typing import Any
 import numpy as np
 
 from mskl.instrument import fit_growth
-from mskl.instrument.plots import label_axes, panels, plot_band, series_style
+from mskl.instrument.plots import label_axes, panels, plot_band
 
+from ..cases import Case
 from ..claim import Claim
-from ..figures import finish
+from ..figures import finish, gray_style
 from ..markdown import interval, table
 from ..measure import construct, draw
 from ..plan import Lab, Sweep
@@ -30,15 +31,17 @@ TRIED = {"circle": (1, 2), "torus_2": (1, 2, 3, 4, 8), "torus_3": (2, 4, 8, 12, 
 DIMENSIONS = range(1, 9)
 
 
-def walk_steps(data: str, alpha: int, n: int, seed: int) -> dict[str, float]:
+def walk_steps(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
     sample = draw(data, n, seed)
     run = construct(data, sample, "karger_ruhl", alpha)
-    queries = run.query(sample.queries, return_counts=True)[-1]
+    queries = run.query(sample.queries, start=sample.starts, return_counts=True)[-1]
     return {"build_steps": run.counts.steps / n, "query_steps": queries.steps.mean()}
 
 
 def _sweep(alpha: int) -> Sweep:
-    return Sweep(walk_steps, quick=11, full=16, alpha=alpha)
+    return Sweep(
+        walk_steps, "karger_ruhl", quick=11, full=15 if alpha > 2 else 13, points=2**15, seeds=(3, 48), alpha=alpha
+    )
 
 
 @functools.cache
@@ -65,7 +68,7 @@ def least_alpha(dim: int) -> int:
 def _fits(lab: Lab, steps: str = "build_steps") -> list[tuple[int, int, Any]]:
     fits = []
     for dim, (data, alphas) in enumerate(TRIED.items(), 1):
-        for alpha in alphas if lab.planned(_sweep(1), [data]) else ():
+        for alpha in (alpha for alpha in alphas if lab.planned(_sweep(alpha), [data])):
             runs = lab.runs(_sweep(alpha), data)
             fits.append((dim, alpha, fit_growth(runs.n, runs[steps], unit=alpha)))
     return fits
@@ -88,18 +91,24 @@ def discuss(lab: Lab) -> str:
     )
 
 
+def finding(lab: Lab) -> str:
+    least = {dim: alpha for dim, alpha, fit in reversed(_fits(lab)) if fit.verdict == "supported"}
+    found = "; ".join(f"{least[dim]} in {dim}-D, for its {16 * 8**dim:,}" for dim in sorted(least)) or "none here"
+    return f"**α can be far below the paper's 16c³.** The least tried at which walks are O(log n): {found}."
+
+
 def draw_figure(lab: Lab) -> Any:
     figure, (left, right) = panels(2)
     for series, alpha in enumerate(TRIED["torus_2"]):
         runs = lab.runs(_sweep(alpha), "torus_2")
-        plot_band(left, runs.n, runs.build_steps / np.log2(runs.n / alpha), label=f"α = {alpha}", series=series)
+        plot_band(left, runs.n, runs.build_steps / np.log2(runs.n / alpha), **gray_style(series, f"α = {alpha}"))
     label_axes(left, "points n", "build steps per point ÷ log(n/α)", "two dimensions", log_y=True)
     right.plot(DIMENSIONS[:5], [16 * 8**dim for dim in DIMENSIONS[:5]], "k--", linewidth=1, label="the paper's 16c³")
     right.plot(DIMENSIONS, [least_alpha(dim) for dim in DIMENSIONS], "k-", linewidth=1, label="least α in the model")
     fits = _fits(lab)
-    for series, (verdict, marker) in enumerate({"supported": "o", "contradicted": "x", "inconclusive": "_"}.items()):
+    for verdict, marker in {"supported": "o", "contradicted": "x", "inconclusive": "_"}.items():
         chosen = np.reshape([(dim, alpha) for dim, alpha, fit in fits if fit.verdict == verdict], (-1, 2))
-        right.plot(*chosen.T, label=verdict, **series_style(series) | {"marker": marker, "linestyle": "none"})
+        right.plot(*chosen.T, **gray_style(0, verdict) | {"marker": marker, "linestyle": "none"})
     label_axes(right, "dimension d", "α", "O(log n) steps per walk?", log_x=False, log_y=True)
     for ax in (left, right):
         ax.legend(fontsize=7, frameon=False)
@@ -111,5 +120,6 @@ CLAIM = Claim(
     "left open",
     figures={"smallest_alpha": draw_figure},
     discuss=discuss,
+    finding=finding,
     sweeps=[(_sweep(alpha), data) for data, alphas in TRIED.items() for alpha in alphas],
 )

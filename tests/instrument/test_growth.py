@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mskl.instrument.growth import Interval, fit_growth, judge_range, mean_interval
+from mskl.instrument.growth import Interval, evaluate_law, fit_growth, judge_range, mean_interval
 
 SIZES = np.repeat(2.0 ** np.arange(8, 21, 2), 5)
 LOG = np.log2(SIZES)
@@ -110,3 +110,50 @@ def test_ranges():
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         fit_growth(**{"sizes": SIZES, "costs": LOG, **arguments})
+
+
+SHORT, LONG = np.repeat(2.0 ** np.arange(3, 7), 6), np.repeat(2.0 ** np.arange(3, 17, 2), 6)
+
+
+def supported_share(sizes, costs, law, spread, trials=20):
+    verdicts = [fit_growth(sizes, noisy(costs, spread, seed), law=law).verdict for seed in range(trials)]
+    return verdicts.count("supported") / trials
+
+
+@pytest.mark.parametrize(
+    ("sizes", "costs", "law", "spread"),
+    [
+        (SHORT, SHORT**0.1, "log n", 0.002),
+        (SHORT, SHORT**0.1 - 1, "log n", 0.002),
+        (SHORT, SHORT**0.1 + 0.1, "log n", 0.002),
+        (LONG, LONG**0.1, "log n", 0.01),
+        (LONG, LONG**0.25, "log^3 n", 0.02),
+        (LONG, LONG**0.25 + 2, "log^3 n", 0.02),
+        (LONG, LONG**0.1, "1", 0.01),
+        (SHORT, SHORT**1.1, "n", 0.002),
+    ],
+)
+def test_power_laws_are_not_supported_where_the_law_itself_is(sizes, costs, law, spread):
+    assert supported_share(sizes, costs, law, spread) <= 0.05
+    assert supported_share(sizes, evaluate_law(law, sizes), law, spread, trials=5) == 1
+
+
+def test_the_stated_power_is_that_of_fresh_trials():
+    sizes = np.repeat(2.0 ** np.arange(3, 12, 2), 24)
+    fits = [fit_growth(sizes, noisy(np.log2(sizes), 0.15, seed)) for seed in range(100)]
+    passed = np.mean([fit.excess.high < fit.limit for fit in fits])
+    assert 0.2 < passed < 0.8
+    assert np.mean([fit.power for fit in fits]) == pytest.approx(passed, abs=0.12)
+    assert all(fit.false_support < 0.05 for fit in fits)
+    assert {(fit.verdict, fit.cause) for fit in fits if fit.power < 0.8} == {("inconclusive", "seeds")}
+
+
+def test_an_inconclusive_verdict_names_its_cause():
+    assert fit_growth(SIZES[:15], LOG[:15]).cause == "sizes"
+    assert fit_growth(SIZES, noisy(LOG**1.5, 0.001)).cause == "between"
+    assert fit_growth(LONG, noisy(LONG**0.25), law="log^3 n").cause == "power law"
+    assert fit_growth(SIZES, noisy(LOG)).cause == ""
+
+
+def test_a_rival_that_is_named_is_the_only_one():
+    assert fit_growth(LONG, noisy(LONG**0.25), law="log^3 n", rival="log^4 n").verdict == "supported"

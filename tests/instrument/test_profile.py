@@ -82,7 +82,7 @@ def test_bounds_hold_on_a_line_and_fail_in_high_dimension():
     ],
 )
 def test_any_kind_of_data_is_sampled(data, metric):
-    assert np.unique(profile_data(data, metric, alpha=2).sweep.n).tolist() == [4, 8, 16, 32, 64]
+    assert np.unique(profile_data(data, metric, alpha=2, sweep_size=64).sweep.n).tolist() == [16, 32, 64]
 
 
 def test_identical_rows_are_too_few_for_a_sweep():

@@ -1,0 +1,89 @@
+"""What a reader sees first: the top of the report, and the table that ends a run. Both are made from the verdicts."""
+
+import pandas as pd
+
+from mskl.instrument.growth import Interval
+from mskl.instrument.plots import typeset
+
+from .claim import Claim
+from .claims.parallel_build import HEADLINES
+from .markdown import interval, number, table
+from .plan import Lab
+
+MOST_LISTED = 8
+
+
+def _headlines(verdicts: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of each headline claim that was checked, without its controls."""
+    claims = verdicts[verdicts.expected == "supported"]
+    found = (claims[(claims.claim == claim) & (claims.check == check.name)] for claim, check in HEADLINES)
+    return [rows for rows in found if len(rows)]
+
+
+def _tally(verdicts: pd.DataFrame) -> list[str]:
+    sentences = []
+    for expected, what in (("supported", "checks"), ("contradicted", "controls, built to fail")):
+        found = verdicts.verdict[verdicts.expected == expected].value_counts().sort_index(ascending=False)
+        if len(found):
+            sentences.append(f"{found.sum()} {what}: {', '.join(f'{n} {verdict}' for verdict, n in found.items())}.")
+    if short := (verdicts.cause == "seeds").sum():
+        sentences.append(f"More seeds could decide {short} of the inconclusive.")
+    return sentences
+
+
+def _surprises(verdicts: pd.DataFrame) -> list[str]:
+    rows = verdicts[(verdicts.verdict != verdicts.expected) & (verdicts.verdict != "inconclusive")]
+    return [
+        f"{statement}: {verdict} on {', '.join(alike.data)}"
+        for (statement, verdict), alike in rows.groupby(["statement", "verdict"], sort=False)
+    ]
+
+
+def _cell(row: pd.Series) -> str:
+    if row.verdict != "supported":
+        return f"**{row.verdict}**"
+    return f"{number(row.constant)} {typeset(row.law)}"
+
+
+def markdown(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
+    parts = []
+    if headlines := _headlines(verdicts):
+        names = list(dict.fromkeys(pd.concat(headlines).data))
+        cells = [{row.data: _cell(row) for _, row in rows.iterrows()} for rows in headlines]
+        parts += [
+            "**The main theorem.** Where a bound is supported, the table gives its fitted term, in counted operations "
+            "or edges and with log n short for log₂(n/α)." + ("" if lab.own else " Both heights are at α = 4."),
+            table(
+                ["", *(f"{data}, α = {lab.case(data).alpha}" for data in names)],
+                [
+                    [rows.statement.iloc[0], *(found.get(data, "–") for data in names)]
+                    for rows, found in zip(headlines, cells, strict=True)
+                ],
+            ),
+        ]
+    points = [claim.finding(lab) for claim in claims.values() if claim.finding]
+    if surprises := _surprises(verdicts):
+        points.append(f"**Against expectation.** {'; '.join(surprises)}.")
+    parts += ["\n".join(f"- {point}" for point in points), " ".join(_tally(verdicts))]
+    return "\n\n".join(filter(None, parts))
+
+
+def summary(verdicts: pd.DataFrame) -> str:
+    """For a terminal: the tally, then the headline claims on the first data set; if some are missing, every check."""
+    if verdicts.empty:
+        return "These are open questions, without verdicts: the answers are in the report."
+    surprises = _surprises(verdicts)
+    lines = [*_tally(verdicts), *(f"Against expectation: {each}" for each in surprises[:MOST_LISTED])]
+    lines += [f"The report has {len(surprises) - MOST_LISTED} more."] * (len(surprises) > MOST_LISTED)
+    headlines = _headlines(verdicts)
+    if len(headlines) == len(HEADLINES):
+        rows = pd.concat([each.head(1) for each in headlines])
+    else:
+        rows = verdicts.groupby(["claim", "check"], sort=False).head(1)
+    cells = [("claim", "data", "verdict", "figure (95% interval)", "power")]
+    for row in rows.itertuples():
+        figure = f"{row.statistic} {interval(Interval(row.value, row.low, row.high))}"
+        data = row.data + (" (control)" if row.expected == "contradicted" else "")
+        cells.append((row.statement, data, row.verdict, figure, f"{row.power:.2f}".replace("nan", "")))
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join([*lines, "", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)])
