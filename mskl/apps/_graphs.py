@@ -6,6 +6,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from .._arguments import check_integer
+from .._core.search.join import Joined
+from .._core.search.searcher import Searcher
 from .._runtime.memory import require_memory
 from ._call import Call, check_threshold
 from ._kernels.tables import Graph
@@ -75,12 +77,19 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
     call = Call(data, metric, options)
     n, inner = len(call.index), call.inner(r)
     searcher = call.joiner().within(inner)
+    edges = searcher.graph(call.ranks_of_rows) if isinstance(searcher, Joined) else _searched(call, searcher, inner)
+    graph = csr_matrix(edges, shape=(n, n))
+    return (graph, call.counts()) if return_counts else graph
+
+
+def _searched(call: Call, searcher: Searcher, radius: float) -> tuple[Any, Any, Any]:
+    """The CSR arrays of a range query from every row, less the row itself."""
+    n = len(call.index)
     lengths, targets, starts, counters = call.engine.within(
-        call.points, np.full(n, inner), True, False, call.threads, call.progress, call.ranks_of_rows, searcher
+        call.points, np.full(n, radius), True, False, call.threads, call.progress, call.ranks_of_rows, searcher
     )
     call.tally(counters)
     targets = targets.astype(np.int32)
     loops = np.flatnonzero(targets == np.repeat(np.arange(n, dtype=np.int32), np.diff(starts)))
     starts -= np.searchsorted(loops, starts)
-    graph = csr_matrix((np.delete(lengths, loops), np.delete(targets, loops), starts), shape=(n, n))
-    return (graph, call.counts()) if return_counts else graph
+    return np.delete(lengths, loops), np.delete(targets, loops), starts

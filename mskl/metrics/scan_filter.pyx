@@ -60,16 +60,18 @@ cdef class ScanFilter:
     ) except -1 nogil:
         """Offer these items at their distances, or at any too large a value if they are not wanted."""
         cdef double distances[BLOCK]
-        cdef double bound
-        cdef Py_ssize_t t, size, most = BLOCK
-        if self.points.stops_early and self.points.cost >= COSTLY:
-            most = 1 if task.widest > scanned.bound else 16
+        cdef double bound, own
+        cdef Py_ssize_t t, size, most = 16 if self.points.stops_early and self.points.cost >= COSTLY else BLOCK
         while count:
             size, bound = min(most, count), max(scanned.bound, task.widest)
             if self.points.stops_early and task.widest > scanned.bound:
-                bound = scanned.bound
-                for t in range(size):
-                    bound = max(bound, task.join_bounds[items[t]])
+                bound = pair_bound(task, scanned, items[0])
+                for t in range(1, size):
+                    own = pair_bound(task, scanned, items[t])
+                    if most < BLOCK and not own / 2 <= bound <= own * 2:  # only like bounds share a batch
+                        size = t
+                        break
+                    bound = max(bound, own)
             self.points.distances_within(scanned.probe, items, size, bound, distances)
             for t in range(size):
                 if distances[t] <= bound:

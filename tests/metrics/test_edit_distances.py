@@ -7,6 +7,7 @@ import pytest
 from rapidfuzz.distance import DamerauLevenshtein, Indel, Levenshtein
 from rapidfuzz.process import cdist
 
+from mskl._runtime import cpu
 from mskl.metrics import resolve
 
 SCORERS = {
@@ -35,10 +36,12 @@ def family(rng, length, alphabet="ACGT"):
 
 
 def assert_right_under_bounds(metric, texts, bounds):
-    points = resolve(metric).fit(texts)
+    points, paths, best = resolve(metric).fit(texts), cpu.instruction_sets(), cpu.instruction_set()
     for item, expected in enumerate(cdist(texts, texts, scorer=SCORERS[metric])):
-        for bound in bounds(expected):
+        for turn, bound in enumerate(bounds(expected)):
+            cpu.use_instruction_set(paths[turn % len(paths)])
             found = points.inner_distances(points, item, bound=bound)
+            cpu.use_instruction_set(best)
             np.testing.assert_array_equal(np.minimum(found, bound + 0.25), np.minimum(expected, bound + 0.25))
 
 

@@ -40,3 +40,6 @@ class Joined(Searcher):
         distances: NDArray[np.float64],
         unfinished: NDArray[np.bool_],
     ) -> None: ...
+    def graph(
+        self, point_of_row: NDArray[np.int64]
+    ) -> tuple[NDArray[np.float64], NDArray[np.int32], NDArray[np.int64]]: ...

@@ -9,7 +9,7 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
@@ -25,6 +25,8 @@ from .result_set cimport ResultSet, collect, reserve, start_results
 from .scan cimport Scan
 from .searcher cimport Searcher
 from .workspaces cimport Workspaces
+
+from ..._runtime.memory import require_memory
 
 cdef extern from * nogil:
     """
@@ -276,3 +278,37 @@ cdef class Joined(Searcher):
             memcpy(found.distances + 1, &self.distances[first], size * sizeof(double))
         collect(current_loops(), found, size + 1, found.bound)
         return 0
+
+    def graph(self, const int64_t[::1] point_of_row):
+        """The pairs of different rows as CSR arrays (distances, rows, starts). Copies of a point are at 0.
+
+        Each row in turn adds itself to its neighbors' lists, which so ascend without being sorted.
+        """
+        copies = np.bincount(point_of_row, minlength=self.points.size)
+        cdef const int64_t[::1] firsts = np.concatenate([[0], np.cumsum(copies)])
+        cdef const int64_t[::1] members = np.argsort(point_of_row, kind="stable")  # the rows, by point
+        cdef int64_t[::1] degrees = copies - 1
+        cdef Py_ssize_t row, point, at, other, member
+        cdef double distance
+        for point in range(self.points.size):
+            for at in range(self.starts[point], self.starts[point + 1]):
+                degrees[point] += firsts[self.others[at] + 1] - firsts[self.others[at]]
+        starts = np.concatenate([[0], np.cumsum(np.take(degrees, point_of_row))])
+        require_memory(12 * starts[len(starts) - 1], "the graph", "use a smaller radius")
+        distances, rows = np.empty(starts[len(starts) - 1]), np.empty(starts[len(starts) - 1], np.int32)
+        cdef int64_t[::1] ends = starts.copy()
+        cdef double[::1] distances_view = distances
+        cdef int32_t[::1] rows_view = rows
+        cdef ProgressMonitor monitor = ProgressMonitor()
+        with nogil:
+            for row in range(point_of_row.shape[0]):
+                point = point_of_row[row]
+                for at in range(self.starts[point] - 1, self.starts[point + 1]):  # the point itself comes first
+                    other = point if at < self.starts[point] else self.others[at]
+                    distance = self.points.report(0 if at < self.starts[point] else self.distances[at])
+                    for member in range(firsts[other], firsts[other + 1]):
+                        if members[member] != row:
+                            rows_view[ends[members[member]]], distances_view[ends[members[member]]] = row, distance
+                            ends[members[member]] += 1
+                monitor.poll(0)
+        return distances, rows, starts

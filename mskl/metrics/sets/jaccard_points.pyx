@@ -18,6 +18,9 @@ from ..ratios cimport dice_of, sokal_sneath_of
 from ..scan_filter cimport ScanFilter, ScanQuery, ScanTask, items_to_scan, pair_bound
 from ..sequence_points cimport Copy, Run, Sequences, run_at
 
+cdef enum:
+    STRETCH = 16  # sets that are passed over together if none shares a member
+
 
 cdef class BitSets(MatrixPoints):
     """Rows of uint64, with a bit for each possible member."""
@@ -146,9 +149,9 @@ cdef class PostingFilter(ScanFilter):
             for at in range(points.starts[item], points.starts[item + 1]):
                 self.holders[ends[points.symbols[at]]] = item
                 ends[points.symbols[at]] += 1
-        self.width, self.cost = 1, 0.2 + 2 * np.square(counts / max(points.size, 1)).sum()
+        self.width, self.cost = 1, 0.3 + 1.5 * np.square(counts / max(points.size, 1)).sum()
         self.nbytes = self.holders.nbytes + self.firsts.nbytes
-        self.scratch_bytes = (2 * points.size + 1) * sizeof(uint32_t)
+        self.scratch_bytes = (points.size + STRETCH) * sizeof(uint32_t)
 
     def trial_bounds(self):
         return (1 - 1e-12,)  # only a bound of 1 takes in the disjoint sets
@@ -159,32 +162,41 @@ cdef class PostingFilter(ScanFilter):
         if not query.length:
             return ScanFilter.scan(self, task, queries, monitor)
         cdef uint32_t* shared = <uint32_t*>task.scratch  # the size of each set's intersection with the query
-        cdef uint32_t* met = shared + self.sets.size
-        cdef uint32_t item
-        cdef Py_ssize_t t, at, count = 0, size = items_to_scan(task, scanned, self.sets)
-        cdef double distance, bound
-        memset(shared, 0, size * sizeof(uint32_t))
+        cdef const uint32_t* holders = &self.holders[0] if self.holders.shape[0] else NULL
+        cdef uint32_t touched
+        cdef Py_ssize_t t, at, stretch, met = 0, size = items_to_scan(task, scanned, self.sets)
+        memset(shared, 0, (size + STRETCH) * sizeof(uint32_t))
         for t in range(query.length):
             if query.symbols[t] < self.sets.universe:
                 for at in range(self.firsts[query.symbols[t]], self.firsts[query.symbols[t] + 1]):
-                    item = met[count] = self.holders[at]
-                    if item >= size:
+                    if holders[at] >= size:
                         break
-                    count += shared[item] == 0
-                    shared[item] += 1
-        for t in range(count):
-            item = met[t]
-            bound = pair_bound(task, scanned, item)
-            if query.length - shared[item] <= bound * query.length + 1:  # as if the set had no other members
-                distance = jaccard(shared[item], run_at(self.sets, item).length + query.length - shared[item])
-                if distance <= bound:
-                    task.accept(scanned, &item, &distance, 1)
-        if max(scanned.bound, task.widest) < 1:
-            scanned.compared += count
-            return 0
-        scanned.compared += size
-        distance = 1
-        for item in range(size):
-            if pair_bound(task, scanned, item) >= 1 and not shared[item]:
-                task.accept(scanned, &item, &distance, 1)
+                    shared[holders[at]] += 1
+        if max(scanned.bound, task.widest) >= 1:
+            scanned.compared += size
+            return self.offer(task, query.length, 0, size, 0)
+        for stretch in range((size + STRETCH - 1) // STRETCH):
+            at, touched = stretch * STRETCH, 0
+            for t in range(STRETCH):
+                touched += shared[at + t] > 0
+            if touched:
+                met += touched
+                self.offer(task, query.length, at, min(at + STRETCH, size), 1)
+        scanned.compared += met
+        return 0
+
+    cdef inline int offer(
+        self, const ScanTask* task, Py_ssize_t length, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t fewest
+    ) except -1 nogil:
+        """Offer the sets that share at least the `fewest` members and are within the bound, dividing only for those."""
+        cdef const uint32_t* shared = <uint32_t*>task.scratch
+        cdef uint32_t item
+        cdef Py_ssize_t both, either
+        cdef double distance
+        for item in range(first, stop):
+            both = shared[item]
+            either = run_at(self.sets, item).length + length - both
+            if (either - both <= pair_bound(task, task.queries, item) * either + 1e-6) & (both >= fewest):
+                distance = jaccard(both, either)
+                task.accept(task.queries, &item, &distance, 1)
         return 0

@@ -3,16 +3,30 @@
 Neighboring cells differ by at most 1, so a column of the table is two bit vectors: where it rises going down, and where
 it falls. One addition carries matches down the whole column (Myers, JACM 1999, with Hyyrö's blocks for m > 64). Only
 the blocks in the bound's band are kept. The diagonal that ends in the answer never falls, so once it passes the bound
-the rest is skipped.
+the rest is skipped. Under a wide bound, several strings go through the lanes of a vector together.
 """
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
+from ..._runtime cimport cpu
 from ..sequence_points cimport Run
 from .diagonals cimport NEAR, near_distance
-from .pattern cimport Band, Pattern, PatternStrings, band_of, gap_between, matches_of
+from .pattern cimport Band, Pattern, PatternStrings, Waiting, band_of, gap_between, matches_of
 
 from .myers_batch import MyersBatchFilter
+
+cdef extern from "mskl/metrics/strings/myers_lanes.h" nogil:
+    ctypedef struct MyersLanes:
+        const uint64_t* matches
+        const uint32_t* lines
+        Py_ssize_t length, words, bound, above, below
+        void* scratch
+        const uint32_t* strings[8]
+        Py_ssize_t lengths[8]
+        Py_ssize_t distances[8]
+
+    ctypedef void (*MeasureLanes)(MyersLanes*) noexcept nogil
+    const MeasureLanes* MEASURE_LANES
 
 
 cdef struct Block:
@@ -31,15 +45,30 @@ cdef class Strings(PatternStrings):
 
     cdef Py_ssize_t bounded(self, const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil:
         cdef Py_ssize_t start = 16 + 4 * bound  # strings that are still close after so many columns are near copies
-        if bound > NEAR and query.words == 2:
-            return unbanded(query, run, 2)
-        if bound > NEAR and query.words == 3:
-            return unbanded(query, run, 3)
-        if bound > NEAR and query.words == 4:
-            return unbanded(query, run, 4)
         if bound > NEAR or run.length <= 2 * start:
             return banded(query, run, bound, run.length)
         return near_distance(query.run, run, bound, True) if banded(query, run, bound, start) <= bound else bound + 1
+
+    cdef void measure_far(self, const Pattern* query, Waiting* far, double* out) noexcept nogil:
+        cdef MyersLanes job
+        cdef Band band
+        cdef Run run
+        cdef int isa = cpu.isa
+        cdef Py_ssize_t lane, lanes = 2 << isa
+        job.matches, job.lines, job.scratch = query.matches, query.lines, query.scratch
+        job.length, job.words, job.bound = query.run.length, query.words, far.bound
+        while far.count > 1:
+            job.above = job.below = 0
+            for lane in range(lanes):
+                run = far.runs[max(far.count - 1 - lane, 0)]
+                band = band_of(query.run, run, far.bound)
+                job.strings[lane], job.lengths[lane] = run.symbols, run.length
+                job.above, job.below = max(job.above, band.above), max(job.below, band.below)
+            MEASURE_LANES[isa](&job)
+            for lane in range(min(lanes, far.count)):
+                far.count -= 1
+                out[far.places[far.count]] = job.distances[lane]
+        PatternStrings.measure_far(self, query, far, out)
 
     def scan_filter(self):
         return MyersBatchFilter(self, "levenshtein")
@@ -53,23 +82,6 @@ cdef inline Steps advance(Block* block, uint64_t matches, uint64_t rise_in, uint
     cdef uint64_t rises_above = across.rises << 1 | rise_in, falls_above = across.falls << 1 | fall_in
     block[0] = Block(falls_above | ~(level | rises_above), rises_above & level, level)
     return across
-
-
-cdef inline Py_ssize_t unbanded(const Pattern* query, Run run, Py_ssize_t words) noexcept nogil:
-    """For a few blocks, a band saves less than keeping them all in registers does."""
-    cdef Block column[4]
-    cdef Py_ssize_t at, word, distance = query.run.length
-    cdef int last = (query.run.length - 1) & 63
-    cdef const uint64_t* matches
-    cdef Steps across
-    for word in range(words):
-        column[word] = Block(~(<uint64_t>0), 0, 0)
-    for at in range(run.length):
-        matches, across = query.matches + query.lines[run.symbols[at]] * words, Steps(<uint64_t>1 << 63, 0)
-        for word in range(words):
-            across = advance(&column[word], matches[word], across.rises >> 63, across.falls >> 63)
-        distance += (across.rises >> last & 1) - (across.falls >> last & 1)
-    return distance
 
 
 cdef inline Py_ssize_t banded(const Pattern* query, Run run, Py_ssize_t bound, Py_ssize_t columns) noexcept nogil:

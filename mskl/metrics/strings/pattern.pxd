@@ -10,7 +10,7 @@ cdef struct Pattern:
     uint32_t* lines    # for each symbol, its line in `matches`; line 0 is for those that the query lacks
     uint32_t* symbols  # the symbol of each line
     uint64_t* matches  # a line is `words` words, with a bit for each position of its symbol
-    void* scratch      # for one distance: 3 lines, and `scratch_cells` words for each position and for 4 more
+    void* scratch      # for one distance: 16 lines, and `scratch_cells` words for each position and for 4 more
 
 
 cdef struct Band:
@@ -18,11 +18,19 @@ cdef struct Band:
     Py_ssize_t above, below
 
 
+cdef struct Waiting:
+    # Strings that are no near copies of a long query, and where their distances go.
+    Run runs[8]
+    Py_ssize_t places[8]
+    Py_ssize_t count, bound
+
+
 cdef class PatternStrings(Sequences):
     cdef Py_ssize_t scratch_cells
 
     cdef int mark(self, Pattern* query, Py_ssize_t positions) except -1 nogil
     cdef Py_ssize_t bounded(self, const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil
+    cdef void measure_far(self, const Pattern* query, Waiting* far, double* out) noexcept nogil
 
 
 cdef inline const uint64_t* matches_of(const Pattern* query, uint32_t symbol) noexcept nogil:

@@ -7,6 +7,7 @@ from libc.string cimport memcpy, memset
 from ..._runtime.heap cimport resized, zeroed
 from ..points cimport Points
 from ..sequence_points cimport run_at
+from .diagonals cimport NEAR
 
 # Under a bound up to SMALL, a string is dropped within the query's HEAD or goes to `diagonals`, which needs no bits.
 cdef enum:
@@ -23,6 +24,12 @@ cdef class PatternStrings(Sequences):
     cdef Py_ssize_t bounded(self, const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil:
         """The distance, or any number above `bound`. Neither string is empty, and `bound` covers the gap in length."""
         return 0
+
+    cdef void measure_far(self, const Pattern* query, Waiting* far, double* out) noexcept nogil:
+        """As `bounded`, for all that are waiting."""
+        while far.count:
+            far.count -= 1
+            out[far.places[far.count]] = self.bounded(query, far.runs[far.count], far.bound)
 
     cdef void* open_probe(self) except NULL nogil:
         cdef Pattern* query = <Pattern*>zeroed(sizeof(Pattern) + (2 * self.universe + 1) * sizeof(uint32_t), 1)
@@ -61,7 +68,7 @@ cdef class PatternStrings(Sequences):
                 lines[symbols[at]] = query.distinct
                 query.symbols[query.distinct] = symbols[at]
         table = (query.distinct + 1) * words
-        size = table + 3 * words + self.scratch_cells * (query.run.length + 4)
+        size = table + 16 * words + self.scratch_cells * (query.run.length + 4)
         if size >= query.capacity:
             query.matches = <uint64_t*>resized(query.matches, size + 64, sizeof(uint64_t))
             query.capacity = size + 64
@@ -80,27 +87,42 @@ cdef class PatternStrings(Sequences):
         self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
     ) except -1 nogil:
         cdef Pattern* query = <Pattern*>probe
-        cdef Py_ssize_t t, most, trial, distance, found
+        cdef Py_ssize_t t, most, near
         cdef Run run
+        cdef Waiting far
+        far.count = far.bound = 0
         for t in range(count):
             assert items[t] < self.size
             run = run_at(self, items[t])
-            most, distance = <Py_ssize_t>min(bound, query.run.length + run.length), gap_between(query.run, run)
-            if distance <= most and run.length and query.run.length:
-                if most > SMALL and query.marked < query.run.length:
-                    self.mark(query, query.run.length)
-                trial = 31  # near copies take a fraction of the time, and unlike strings fail these trials at once
-                while 8 * trial <= min(most, query.run.length, run.length):
-                    if distance <= trial and (found := self.bounded(query, run, trial)) <= trial:
-                        distance = found
-                        break
-                    trial = 4 * trial + 3
-                else:
-                    distance = self.bounded(query, run, most)
-            out[t] = distance
+            most, out[t] = <Py_ssize_t>min(bound, query.run.length + run.length), gap_between(query.run, run)
+            if out[t] > most or not run.length or not query.run.length:
+                continue
+            if most > SMALL and query.marked < query.run.length:
+                self.mark(query, query.run.length)
+            if most <= NEAR or query.words == 1:
+                out[t] = self.bounded(query, run, most)
+            elif (near := near_copy(self, query, run, most)) >= 0:
+                out[t] = near
+            else:
+                far.runs[far.count], far.places[far.count] = run, t
+                far.count, far.bound = far.count + 1, max(far.bound, most)
+                if far.count == 8:
+                    self.measure_far(query, &far, out)
+        if far.count:
+            self.measure_far(query, &far, out)
         return 0
 
     @property
     def why_scan(self):
         if len(self.symbol_array) > 64 * self.size:
             return "the strings are long: a scan drops a far one after a few symbols, where a build measures it whole"
+
+
+cdef inline Py_ssize_t near_copy(PatternStrings strings, const Pattern* query, Run run, Py_ssize_t most) noexcept nogil:
+    """The distance if it is far below `most`, or -1. That is quick to find, and unlike strings fail early."""
+    cdef Py_ssize_t distance, trial = NEAR
+    while 12 * trial <= min(most, query.run.length, run.length):
+        if gap_between(query.run, run) <= trial and (distance := strings.bounded(query, run, trial)) <= trial:
+            return distance
+        trial = 4 * trial + 3
+    return -1
