@@ -92,10 +92,11 @@ def make_plan(
     if algorithm == "scan":
         return Plan("scan", "a scan was asked for", 0, 1.0, 0)
     asked = algorithm == "skip_list" or alpha is not None or leaf_size is not None
-    if points.why_scan and not asked:
-        return Plan("scan", points.why_scan, 0, 1.0, 0)
+    if not asked and (why := points.why_scan):
+        return Plan("scan", why, 0, 1.0, points.why_scan_calls)
     n = len(order)
     dimension, calls = sample_dimension(points, order)
+    calls += points.why_scan_calls
     growth = f"balls in a sample grow as in {dimension:.1f} dimensions"
     if asked:
         reason = "the skip list was asked for"

@@ -132,6 +132,11 @@ cdef class Points:
         """Why a scan beats finger lists on these items however their balls grow, if it does."""
         return None
 
+    @property
+    def why_scan_calls(self):
+        """The distance calls that `why_scan` made when it was last asked."""
+        return 0
+
     def first_copies(self):
         """For each item, the lowest position of an identical one. Missing some is allowed: it only costs time."""
         if self.stride == 0:

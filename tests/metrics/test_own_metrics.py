@@ -9,6 +9,8 @@ import numba
 import numpy as np
 import pytest
 from scipy import LowLevelCallable
+from scipy.spatial import distance
+from sklearn.datasets import load_digits
 
 from mskl import MetricSkipList
 from mskl.index import engine_of
@@ -171,3 +173,47 @@ def test_a_pickled_cfunc_keeps_its_options():
 
     index = MetricSkipList([[0, 0], [5, 0]], gap)
     assert pickle.loads(pickle.dumps(index)).query([[4, 0]], 2)[0].tolist() == [[1, 4]]
+
+
+@pytest.mark.parametrize("name", ["cosine", "sqeuclidean", "correlation"])
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_a_function_that_is_no_metric_is_scanned(name, wrapped):
+    digits, function = load_digits().data, getattr(distance, name)
+    index = MetricSkipList(digits[:400], (lambda a, b: function(a, b)) if wrapped else function)
+    assert (index.algorithm, "no metric" in index.reason, "triangle" in index.reason) == ("scan", True, wrapped)
+    assert (
+        index.query(digits[-20:])[1].ravel().tolist()
+        == distance.cdist(digits[-20:], digits[:400], name).argmin(1).tolist()
+    )
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize(
+    ("gap", "fault"),
+    [
+        (lambda x: min(x * x, 2500), "triangle"),  # only among near neighbors
+        (lambda x: max(x, -2 * x), "symmetry"),
+        (lambda x: abs(x) + 1, "from itself"),
+        (lambda x: abs(x) + 1e-8, None),  # as much as arccos rounds
+        (lambda x: abs(x), None),
+    ],
+)
+def test_the_quick_test_is_counted_and_keeps_to_its_budget(gap, fault, compiled):
+    calls = []
+
+    def function(a, b, width=1):
+        calls.append(1)
+        return gap(a[0] - b[0])
+
+    metric, data = type(c_manhattan)(function) if compiled else function, np.arange(1500.0)[:, None]
+    points = resolve(metric).fit(data)
+    reason = points.why_scan
+    assert fault in reason if fault else reason is None
+    assert points.why_scan_calls == len(calls) <= 1000
+    for options in ({}, {"algorithm": "skip_list"}):
+        calls.clear()
+        index = MetricSkipList(data[::10], metric, n_jobs=1, **options)
+        assert (index.algorithm, index.counts.distance_calls) == (
+            "scan" if fault and not options else "skip_list",
+            len(calls),
+        )

@@ -10,6 +10,7 @@ from ..points cimport Points
 from ..matrix_points cimport MatrixPoints, copy_numbers, row_at
 
 from .objects import refusal
+from .violations import why_no_metric
 
 ctypedef double (*Long)(const double*, const double*, intptr_t) noexcept nogil
 ctypedef double (*LongWithData)(const double*, const double*, intptr_t, void*) noexcept nogil
@@ -26,6 +27,7 @@ cdef class Callbacks(MatrixPoints):
     cdef void* function
     cdef void* user_data
     cdef bint int_width, with_data
+    cdef readonly Py_ssize_t why_scan_calls
 
     def __init__(self, matrix, rows, metric):
         self.hold(matrix, (rows, metric))
@@ -65,6 +67,11 @@ cdef class Callbacks(MatrixPoints):
         if self.int_width:
             return (<Short>self.function)(a, b, <int>self.width)
         return (<Long>self.function)(a, b, self.width)
+
+    @property
+    def why_scan(self):
+        reason, self.why_scan_calls = why_no_metric(self, self.row_array, self.metric.function)
+        return reason
 
     def take(self, items):
         return Callbacks(self.matrix.take(items, axis=0), self.row_array.take(items), self.metric)

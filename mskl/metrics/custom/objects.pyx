@@ -7,6 +7,7 @@ from ..._runtime.heap cimport zeroed
 from ..points cimport Points
 
 from .copies import first_copies
+from .violations import why_no_metric
 from ..packing import Unpacked
 
 
@@ -20,6 +21,7 @@ cdef class Objects(Points):
 
     cdef readonly list items
     cdef readonly object function, rows, metric
+    cdef readonly Py_ssize_t why_scan_calls
 
     def __init__(self, list items, rows, metric):
         self.items, self.rows, self.metric, self.function = items, rows, metric, metric.function
@@ -55,6 +57,11 @@ cdef class Objects(Points):
         if not 0 <= distance < INFINITY:
             raise refusal(distance, source.rows[item], self.rows[other])
         return distance + 0.0  # turns -0.0 into 0.0: kernels compare distances by their bits
+
+    @property
+    def why_scan(self):
+        reason, self.why_scan_calls = why_no_metric(self, self.rows, self.function)
+        return reason
 
     def take(self, items):
         return Objects([self.items[item] for item in items], self.rows[items], self.metric)
