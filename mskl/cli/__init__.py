@@ -8,12 +8,13 @@ import argparse
 import difflib
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
 from . import build, closest_pair, dbscan, knn, profile, radius
-from .messages import as_options, say
+from .messages import as_options, note, say
 
 __all__ = ["main"]
 
@@ -77,7 +78,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     _stand_in_for_closed_streams()
     try:
         args = make_parser().parse_args(argv)
-        args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(args, as_options(str(message)))
+            args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:
         _discard_output()

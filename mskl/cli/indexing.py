@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from .._persist.saved import read_engine
-from ..index import MetricSkipList, index_on
+from ..index import MetricSkipList, engine_of, index_on
 from .inputs import Data, data_request, file_name, file_options, load_queries, read_data, whole_number
 from .messages import note, shows_progress
 from .metrics import metric_name
@@ -107,6 +107,7 @@ def names_of(data: Data) -> dict[str, Any]:
 
 def _saved_data(index: MetricSkipList, metadata: dict[str, Any], request: Request) -> Data:
     data = Data(None, metric=index.metric, **{name: metadata[name] for name in NAMES if name in metadata})
+    data.metric_params = {"packed": True} if getattr(engine_of(index).metric, "packed", False) else {}
     for name, (kind, is_list) in NAMES.items():
         value = getattr(data, name)
         members = value if is_list and isinstance(value, list) else [value]

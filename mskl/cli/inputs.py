@@ -13,7 +13,7 @@ from .metrics import as_graph, metric_name, parse_params
 from .tables.names import axis_of
 from .tables.reading import LINE, read_points, read_source
 from .tables.sources import Source, open_source
-from .tables.table import Dataset, Request
+from .tables.table import Dataset, Kind, Request
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 FILE_OPTIONS = ("columns", "id", "delimiter", "decimal", "encoding", "header", "skip", "sheet")
@@ -137,7 +137,7 @@ def read_data(args: argparse.Namespace, source: Source, request: Request) -> Dat
     metric = metric_name(args.metric)
     traits = traits_of(metric)
     params = parse_params(args.param, request.on_note)
-    request.kind = "edges" if traits.is_on_graph and "graph" not in params else traits.in_files
+    request.kind = "edges" if traits.is_on_graph and "graph" not in params else _kind(metric, params)
     if request.kind == "edges" and request.id:
         raise ValueError("the nodes of a graph name themselves: leave out --id, and choose columns with --columns")
     dataset = read_source(source, request)
@@ -151,12 +151,16 @@ def read_data(args: argparse.Namespace, source: Source, request: Request) -> Dat
     return Data(**vars(dataset), metric=metric, metric_params=params)
 
 
+def _kind(metric: str, params: dict[str, Any]) -> Kind:
+    return "symbols" if params.get("packed") else traits_of(metric).in_files
+
+
 def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]) -> Dataset:
     """Read the file of queries, by the data's column names where it has them."""
     options = inherited | file_options(args, "--query-")
     notes = functools.partial(note, args)
     request = Request(
-        args.queries, traits_of(data.metric).in_files, like=data, prefix="--query-", on_note=notes, **options
+        args.queries, _kind(data.metric, data.metric_params), like=data, prefix="--query-", on_note=notes, **options
     )
     queries = read_points(request)
     if data.positions and queries.positions and len(data.positions) != len(queries.positions):

@@ -14,7 +14,7 @@ def say(message: str) -> None:
 def as_options(message: str) -> str:
     """The library gives its advice in Python. Give it as it is typed here."""
     message = re.sub(r"(?<=use )(metric|algorithm)='(\w+)'", r"--\1 \2", message)
-    return re.sub(r"metric_params=\{'(\w+)': (\.\.\.|\d+)\}", r"--param \1=\2", message)
+    return re.sub(r"metric_params=\{'(\w+)': (\.\.\.|\d+|True)\}", r"--param \1=\2", message)
 
 
 def note(args: argparse.Namespace, message: str) -> None:

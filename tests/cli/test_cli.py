@@ -113,6 +113,7 @@ def test_ids_and_column_names(run, data):
         ("a,b\nred,big\nblue,small\n", "--metric hamming --columns a,b", "a,b\nblue,tiny", ["0", "1", 0.5]),
         ("a\nd\n", "--metric graph --param graph=@roads.csv --id line", "c", ["c", "d", 1.5]),
         ("a b\nb c\n", "--metric graph", "c", ["c", "c", 0]),
+        ("0ff\nf00\n", "--metric tanimoto --param packed=true", "f01", ["0", "1", 0.2]),
     ],
 )
 def test_metrics(run, content, options, query, expected):
@@ -122,6 +123,20 @@ def test_metrics(run, content, options, query, expected):
     run(f"build data {options} -o saved")
     for data in (f"data {options}", "saved"):
         assert rounded(run(f"knn {data} --queries -", query)) == [expected]
+
+
+def test_an_edge_of_infinite_length_is_absent(run):
+    assert run("knn - --metric graph", "a,c,inf\na,b,1\nc,d,Infinity\n") == [
+        ["a", "b", "1.0"],
+        ["c", "a", "inf"],
+        ["b", "a", "1.0"],
+        ["d", "a", "inf"],
+    ]
+
+
+def test_hashes_without_packed_get_a_note(run):
+    run("knn - --metric hamming", "70153c419\n70153c418\n")
+    assert re.fullmatch("mskl: note: the data look like hashes.*--param packed=True.*\n", run.errors)
 
 
 def test_output_formats(run):

@@ -152,6 +152,27 @@ class NumberColumn:
         )
 
 
+class LengthColumn(NumberColumn):
+    """The lengths of a graph's edges, which may be infinite."""
+
+    def __init__(self, table: Table, position: int, request: Request) -> None:
+        super().__init__(table, position, request)
+        self.infinite: list[bool] = []
+
+    def add(self, lines: Sequence[int], cells: Any) -> None:
+        if isinstance(cells, np.ndarray):
+            infinite = (cells == np.inf).ravel().tolist()
+            cells = np.where(cells == np.inf, 0, cells)
+        else:
+            infinite = [cell.strip().lower().removeprefix("+") in ("inf", "infinity") for cell in cells]
+            cells = ["0" if is_infinite else cell for cell, is_infinite in zip(cells, infinite, strict=True)]
+        self.infinite += infinite
+        super().add(lines, cells)
+
+    def finish(self, marks: set[str]) -> NDArray[Any]:
+        return np.where(self.infinite, np.inf, super().finish(marks).ravel())
+
+
 def join_columns(columns: list[NumberColumn]) -> NDArray[Any]:
     marks = {mark for column in columns if len(column.readings) == 1 for mark in column.readings}
     parts = []

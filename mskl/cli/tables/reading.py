@@ -21,7 +21,7 @@ from .delimited import read_delimited
 from .excel import read_excel
 from .layout import HEAD_ROWS
 from .names import TOTALS
-from .numerals import NumberColumn, is_number, join_columns
+from .numerals import LengthColumn, NumberColumn, is_number, join_columns
 from .sources import Source, open_source
 from .table import Dataset, Request, Table, fold, shorten
 
@@ -183,7 +183,7 @@ def _collectors(table: Table, chosen: list[int], request: Request) -> list[Any]:
     if kind == "edges":
         if len(chosen) not in (2, 3):
             raise request.error(f"an edge is two nodes and perhaps a length, but it has {len(chosen)} columns")
-        return [TextColumn(False), TextColumn(False), *(NumberColumn(table, p, request) for p in chosen[2:])]
+        return [TextColumn(False), TextColumn(False), *(LengthColumn(table, p, request) for p in chosen[2:])]
     if kind == "strings" and len(chosen) > 1:
         raise request.error(f"this metric compares one column of text, not {len(chosen)}: give it with {option}")
     numbers = kind == "sets" or all(is_number(row[position]) for row in table.head[:1] for position in chosen)
