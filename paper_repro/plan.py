@@ -16,7 +16,6 @@ from .cases import CASES, QUADRATIC, REAL, STAND_IN, Case
 
 TINY_SIZES = (32, 64, 128, 256)
 LONG_SWEEP = 8  # from this many doublings up, every other size is left out
-MOST_QUADRATIC_SEEDS = 16
 MOST_PROCESSES = 4
 LARGEST_RUN = 9e9  # bytes
 
@@ -39,6 +38,8 @@ class Sweep:
         The fewest and the most at one size.
     alpha : int, optional
         Instead of the data's own. The tuned index chooses for itself, and then this only sets the scale of the sizes.
+    every_size : bool
+        No size is left out of a long sweep, for a cost that rises in steps.
     one_size : bool
         Only the largest size, for a measure that varies something else.
     timed : bool
@@ -56,6 +57,7 @@ class Sweep:
     points: int = 2**18
     seeds: tuple[int, int] = (FEWEST_SEEDS, 64)
     alpha: int | None = None
+    every_size: bool = False
     one_size: bool = False
     timed: bool = False
     effort: float = 1
@@ -108,12 +110,15 @@ class Lab:
             return {} if is_left_out else dict.fromkeys(TINY_SIZES[-1:] if sweep.one_size else TINY_SIZES, FEWEST_SEEDS)
         if top < first + (0 if sweep.one_size else FEWEST_SIZES - 1):
             return {}
-        exponents = [top] if sweep.one_size else range(top, first - 1, -2 if top - first >= LONG_SWEEP else -1)
+        step = 2 if top - first >= LONG_SWEEP and not sweep.every_size else 1
+        exponents = [top] if sweep.one_size else range(top, first - 1, -step)
         (fewest, most), points = sweep.seeds, sweep.points / self._effort(sweep, data)
         if self.scale == "quick":
             points /= 2
-        if self.scale == "tiny" or data in QUADRATIC:
-            most = fewest if self.scale == "tiny" else min(most, MOST_QUADRATIC_SEEDS)
+        if data in QUADRATIC:
+            points, most = points / 16, min(most, 16)
+        if self.scale == "tiny":
+            most = fewest
         return {2**exponent: max(fewest, min(most, round(points / 2**exponent))) for exponent in reversed(exponents)}
 
     def tasks(self, sweep: Sweep, data: str) -> list[Task]:

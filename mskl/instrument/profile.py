@@ -95,7 +95,12 @@ class Profile:
                           f"{search.distance_calls:,.0f} distance calls per query"),
             ("checked", f"{search.checked} sampled answers equal brute force"),
         ]  # fmt: skip
-        return lines + ([("control tree", f"height {index.control_height}")] if index.alpha else [])
+        if index.leaf_size == 1:
+            lines.insert(1, ("finger lists", f"on every point; the control tree has height {index.control_height}"))
+        elif index.leaf_size:
+            cells = f"about {index.leaf_size} points each; only their centers have the paper's finger lists"
+            lines.insert(1, ("cells", cells))
+        return lines
 
     def _data_lines(self) -> list[tuple[str, str]]:
         rate, ratio = self.expansion, self.aspect_ratio
@@ -113,7 +118,8 @@ class Profile:
         sizes = np.unique(self.sweep.n)
         if len(sizes) < FEWEST_SIZES:
             return [("inconclusive", f"a sweep at alpha = {self.sweep_alpha} needs more distinct points")]
-        lines = [("sweep", f"Algorithms 6 and 3 at alpha = {self.sweep_alpha}, n = {sizes[0]:,} to {sizes[-1]:,}")]
+        swept = f"alpha = {self.sweep_alpha}, n = {sizes[0]:,} to {sizes[-1]:,}"
+        lines = [("sweep", f"the paper's Algorithms 6 and 3, not the index above; {swept}")]
         for name, fit in self.fits.items():
             excess = "excess {:.2f} ({:.2f} to {:.2f})".format(*fit.excess) + f", power {fit.power:.2f}"
             lines.append((fit.verdict, f"{f'{BOUNDS[name][0]} is O({fit.law})':<45}{excess}"))
@@ -143,6 +149,7 @@ def profile_data(
     *,
     metric_params: Mapping[str, Any] | None = None,
     alpha: int | None = None,
+    leaf_size: int | None = None,
     algorithm: str = "auto",
     sweep_size: int | None = None,
     seed: int | None = 0,
@@ -155,7 +162,7 @@ def profile_data(
 
     Parameters
     ----------
-    data, metric, metric_params, algorithm, seed, n_jobs, progress
+    data, metric, metric_params, leaf_size, algorithm, seed, n_jobs, progress
         As for `mskl.MetricSkipList`.
     alpha : int, optional
         For the index and the sweep. By default the index chooses its own, and the sweep takes the suggested one, up
@@ -190,6 +197,7 @@ def profile_data(
         metric,
         metric_params=metric_params,
         alpha=alpha,
+        leaf_size=leaf_size,
         seed=seed,
         algorithm=algorithm,
         n_jobs=n_jobs,

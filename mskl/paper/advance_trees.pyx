@@ -42,6 +42,7 @@ RECORD = np.dtype(
 
 cdef enum:
     COPIES_OF_A_RECORD = 3  # in the log, and twice while the logs are joined
+    LOOK_AHEAD = 2          # ranks
     CHUNK = 65536           # nodes: one huge page
     MOST_CHUNKS = 32767     # node numbers have 31 bits
 
@@ -76,6 +77,11 @@ cdef class AdvanceTrees:
         cdef bint is_shared, is_evictor
         worker.tally.entries_read += self.lists.alpha
         for slot in range(self.lists.alpha):
+            if pointers[slot] & PENDING and not (from_tail and slot == self.lists.alpha - 1):
+                prefetch_node(self, pointers[slot] ^ PENDING)
+            else:
+                prefetch(self.targets + targets[slot])
+        for slot in range(self.lists.alpha):
             parent, j, is_evictor = pointers[slot], targets[slot], slot == self.lists.alpha - 1
             if from_tail and is_evictor:
                 siblings, is_shared, parent = &self.last[i], False, j
@@ -100,6 +106,8 @@ cdef class AdvanceTrees:
         cdef uint32_t* link = &self.last[i]
         cdef Node* pending
         worker.tally.advance_visits += 1
+        if i + LOOK_AHEAD < scope.stop:
+            prefetch_node(self, self.last[i + LOOK_AHEAD])
         while link[0]:
             number = link[0]
             pending = node(self, number)
@@ -121,6 +129,10 @@ cdef class AdvanceTrees:
         cdef uint32_t number, following = target.frontier, depth = 0, height = 0
         cdef Node* pending
         worker.tally.advance_visits += 1
+        if j + LOOK_AHEAD < scope.stop and (target[LOOK_AHEAD].released or j < scope.middle):
+            prefetch_node(self, target[LOOK_AHEAD].frontier)
+            prefetch_node(self, target[LOOK_AHEAD].released)
+            prefetch(self.lists.of[j + LOOK_AHEAD].radii + self.lists.of[j + LOOK_AHEAD].complete)
         if j >= scope.middle and scope.level:  # it has no new lists, so its frontier waits on
             following = 0
         else:

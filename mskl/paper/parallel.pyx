@@ -20,7 +20,7 @@ from ..metrics.points cimport widen
 from .advance_trees cimport PENDING, AdvanceTrees, Record
 from .control_tree cimport ControlTree
 from .lists cimport NOBODY, Point, advance, last_complete, last_distances, list_size, members
-from .tasks cimport LEFT_HALF, WHOLE, Scope, Task, Worker, measure
+from .tasks cimport LEFT_HALF, WHOLE, Scope, Task, Worker, measure, prefetch
 from .walk cimport Step, align_focus, choose_next, follow_pointer
 
 
@@ -143,6 +143,7 @@ cdef class Parallel(ControlTree):
         """Make `nxt` the focus point. If its pointer is still pending, start from its last complete list."""
         step.cur, step.distance = step.nxt, step.nxt_distance
         step.k = last_complete(&self.lists.of[step.cur]) if pointer & PENDING else pointer
+        prefetch(members(self.lists, &self.lists.of[step.cur], step.k))
 
 
 cdef class PrintedRadius(Parallel):

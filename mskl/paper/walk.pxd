@@ -22,6 +22,8 @@ cdef struct Step:  # with the names of the pseudocode
 cdef inline uint32_t binary_search(const Point* point, double radius, Tally* tally) noexcept nogil:
     # The first list with a radius of at most `radius`. The empty list that ends the tail always qualifies.
     cdef uint32_t middle, low = 0, high = point.count - 1
+    for middle in range(0, min(point.count, 64), 8):  # the probes would fetch these one after another
+        prefetch(point.radii + middle)
     while low < high:
         middle = low + (high - low) // 2
         tally.search_probes += 1

@@ -23,6 +23,7 @@ NAMES = (
     "aspect_ratio",
     "applications",
     "assumption",
+    "cells",
     "smallest_alpha",
     "constants",
     "pointers_in_time",

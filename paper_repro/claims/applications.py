@@ -1,12 +1,13 @@
 """Closest pair, DBSCAN and the k-NN graph take O(n log n) work.
 
-These run on the tuned index, as `mskl.closest_pair`, `mskl.dbscan` and `mskl.knn_graph` do. It has the paper's finger
-lists but its own walks, and what it counts is distance calls, here with the build's included; span is not counted. The
-closest pair is between two sets of n/2 points. DBSCAN has `min_samples` = 5 and one eps for all n, the median distance
-among 256 points to the fifth nearest, so that the pairs within eps grow as n². The graph has k = 10.
+These run on the package's default index, as `mskl.closest_pair`, `mskl.dbscan` and `mskl.knn_graph` do. It has the
+paper's finger lists on its centers only, and walks of its own. What it counts is distance calls, here with the build's
+included; span is not counted. The closest pair is between two sets of n/2 points. DBSCAN has `min_samples` = 5 and one
+eps for all n, the median distance among 256 points to the fifth nearest, so that the pairs within eps grow as n². The
+graph has k = 10.
 
-The tuned build compares all pairs among a few hundred points. That bends the curves at small n and lowers the excess,
-so these verdicts are weaker evidence than the others.
+Scanning the cells costs a large constant, and the rest rises in steps. So these verdicts are weaker evidence on the
+paper than the others.
 """
 
 from typing import Any
@@ -42,9 +43,8 @@ def applications(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
     }
 
 
-SWEEP = Sweep(
-    applications, "tuned", full=17, tops={"gaussian_32": 13}, points=2**25, seeds=(4, 12), alpha=128, effort=0.002
-)
+TOPS = {"circle": 19, "square": 19, "cube": 19, "gaussian_32": 13}
+SWEEP = Sweep(applications, "cells", tops=TOPS, points=2**26, seeds=(4, 16), alpha=128, every_size=True, effort=0.002)
 LABELS = {"closest_pair": "closest pair", "dbscan": "DBSCAN", "knn_graph": "10-NN graph"}
 
 CLAIM = Claim(

@@ -4,7 +4,13 @@ These claims are ours, not the paper's. `mskl.MetricSkipList` keeps finger lists
 other point in the cell of its nearest center. It runs here with its own choice of α and of the cells' size. Space is
 all its bytes, the points included, and time is counted in distance calls. With `leaf_size=1` every point has finger
 lists, which take Θ(log n) each: that is the control.
+
+The cells have a fixed size, so the centers' lists do add Θ(log n) bytes to each cell; "linear" says that this is lost
+in the rest at these sizes. Costs that are paid once, such as sampling the dimension, favor the bounds at small n,
+and the calls rise in steps, each time that the centers get another level. The intervals know only the seeds' noise.
 """
+
+from typing import Any
 
 import mskl
 
@@ -15,12 +21,12 @@ from ..plan import Lab, Sweep
 from ..rules import Grows
 
 DATA = ("circle", "square", "cube", "places")
-QUERIES = 2048
+QUERIES = 8192
 
 
-def index_costs(data: Case, alpha: int, n: int, seed: int, **options: int) -> dict[str, float]:
+def index_costs(data: Case, alpha: int, n: int, seed: int, **options: Any) -> dict[str, float]:
     sample = data.draw(n, min(QUERIES, n // 4), seed)
-    index = mskl.MetricSkipList(sample.points, data.encoded, algorithm="skip_list", n_jobs=1, **options)  # type: ignore[arg-type]
+    index = mskl.MetricSkipList(sample.points, data.encoded, algorithm="skip_list", n_jobs=1, **options)
     nearest, knn = (index.query(sample.queries, k, return_counts=True)[-1] for k in (1, NEIGHBORS))
     return {
         "bytes": index.nbytes,
@@ -31,7 +37,7 @@ def index_costs(data: Case, alpha: int, n: int, seed: int, **options: int) -> di
 
 
 TOPS = {"circle": 20, "square": 20, "cube": 20}
-CELLS = Sweep(index_costs, "cells", tops=TOPS, points=2**27, seeds=(4, 24), alpha=128, effort=0.001)
+CELLS = Sweep(index_costs, "cells", tops=TOPS, points=2**27, seeds=(4, 24), alpha=128, every_size=True, effort=0.001)
 ALL_LISTS = Sweep(index_costs, "tuned", {"leaf_size": 1}, full=16, seeds=(3, 3), alpha=128, effort=0.005)
 CHECKS = [
     Check("space", "bytes per point", CELLS, "bytes / n", Grows("1"), DATA, sizes=TUNED_SIZES),

@@ -27,7 +27,8 @@ def test_the_command_writes_plots_the_sweep_and_the_tree(line, tmp_path, capsys)
     printed = capsys.readouterr().out
     tree = nx.read_graphml(tmp_path / "out" / "control_tree.graphml")
     assert len(tree) == len(LINE)
-    assert f"height {nx.dag_longest_path_length(tree)}\n" in printed
+    assert "only their centers have" in printed and "height" not in printed
+    assert f"height {nx.dag_longest_path_length(tree)}\n" in str(profile_data(LINE, leaf_size=1, sweep_size=1))
     assert "100 sampled answers equal brute force" in printed
     with (tmp_path / "out" / "sweep.csv").open() as file:
         assert {row["n"] for row in csv.DictReader(file)} == {"32", "64", "128", "256", "512"}
