@@ -158,7 +158,7 @@ def test_an_unknown_claim_is_refused(capsys):
     assert "queries" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("scale", "largest"), [("quick", 2**15), ("full", 2**19)])
+@pytest.mark.parametrize(("scale", "largest"), [("quick", 2**15), ("full", 2**20)])
 def test_every_planned_sweep_is_enough_for_a_verdict(scale, largest):
     lab = Lab(scale)
     needs = [need for claim in chosen_claims(lab, []).values() for need in claim.needs(lab)]
