@@ -57,12 +57,12 @@ def _key(measure: str, settings: dict[str, Any]) -> str:
 
 
 def read_journal(journal: Path) -> dict[str, Record]:
-    """The latest record of each task, by key. Records of another version of mskl, and torn lines, are passed over."""
+    """The latest record of each task, by key. Torn lines and those of another version or layout are passed over."""
     records = {}
     for line in journal.read_bytes().splitlines() if journal.exists() else []:
         try:
             record = json.loads(line)
-            if record["versions"]["mskl"] == mskl.__version__:
+            if record["versions"]["mskl"] == mskl.__version__ and "processor_seconds" in record:
                 records[_key(record["measure"], record["settings"])] = record
         except (ValueError, KeyError, TypeError):
             continue

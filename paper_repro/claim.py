@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .plan import Lab, Sweep
 from .rules import Rule, Runs
@@ -32,6 +33,8 @@ class Check:
         An expression for the steps of a walk, if the rule needs them.
     sizes : (float, float)
         The least and the greatest n that count.
+    derive : callable, optional
+        Adds columns to the table of runs, for a quantity that depends on more than one run.
     """
 
     name: str
@@ -45,6 +48,7 @@ class Check:
     along: str = "n"
     steps: str | None = None
     sizes: tuple[float, float] = (0, math.inf)
+    derive: Callable[[pd.DataFrame], pd.DataFrame] | None = None
     plotted: bool = True
 
     @property
@@ -65,6 +69,7 @@ class Check:
             return Runs(series.variable.str.rpartition("_")[2].to_numpy(float), series.value.to_numpy(float))
         if self.baseline:
             runs = runs.merge(lab.runs(self.baseline, data), on=["n", "seed"], suffixes=("", "_baseline"))
+        runs = self.derive(runs) if self.derive else runs
         runs = runs.assign(y=runs.eval(self.quantity))
         runs = runs[runs.n.between(*self.sizes) & np.isfinite(runs.y)]  # where all distances tie, a quotient is 0 / 0
         steps = runs.eval(self.steps).to_numpy(float) if self.steps else None

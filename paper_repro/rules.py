@@ -98,13 +98,22 @@ class NoLogLog(Rule):
     It is fitted with ``a + b / S + c log₂ S``, where b stands for what a walk costs once. Binary search has c = 1.
     """
 
-    def judge(self, runs: Runs) -> Outcome:
+    def _coefficients(self, runs: Runs) -> Floats:
         assert runs.steps is not None
         groups = [runs.x == size for size in np.unique(runs.x)]
-        if len(groups) < FEWEST_SIZES:
-            return Outcome("inconclusive", "gain", UNKNOWN, {"cause": "sizes"})
         steps = np.array([runs.steps[group].mean() for group in groups])
-        gain = interval_of(Means([runs.y[group] for group in groups]).fit([1 / steps, np.log2(steps)])[0][-1])
+        return Means([runs.y[group] for group in groups]).fit([1 / steps, np.log2(steps)])[0]
+
+    def plotted(self, runs: Runs) -> Floats:
+        """Without the term b / S, and from 0 at the smallest size."""
+        assert runs.steps is not None
+        rest = runs.y - self._coefficients(runs)[1, 0] / runs.steps
+        return rest - rest[runs.x == runs.x.min()].mean()
+
+    def judge(self, runs: Runs) -> Outcome:
+        if len(np.unique(runs.x)) < FEWEST_SIZES:
+            return Outcome("inconclusive", "gain", UNKNOWN, {"cause": "sizes"})
+        gain = interval_of(self._coefficients(runs)[2])
         power, false_support = (_chance_inside(gain, truth, -math.inf, SUPPORTED_BELOW) for truth in (0, 1))
         details = {"limit": SUPPORTED_BELOW, "power": power, "false_support": false_support}
         if gain.low > CONTRADICTED_ABOVE:

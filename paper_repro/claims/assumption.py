@@ -5,11 +5,14 @@ successors within 2r over those within r, where r holds 2α of them, as a mean o
 
 The pixels lie on a lattice and fill out more of three dimensions the denser the sample, so their rate keeps rising with
 n. A bound for a constant rate says nothing about them, and they are left out of the other claims. Here their costs are
-judged against the rate: divided by it, as in Lemma 4.1, or by its logarithm where the proof has that. The last table
-has the verdicts that they would get without.
+judged against the rate: each bound is multiplied by it, as in Lemma 4.1, or by its logarithm where the proof has that.
+A walk passes through the scales of all smaller samples, so the factor is the greatest rate up to that n. The last table
+has the verdicts that the pixels would get without it.
 """
 
 from typing import Any
+
+import pandas as pd
 
 from mskl.instrument.growth import Interval, mean_interval
 from mskl.instrument.plots import label_axes, panels, plot_band
@@ -32,6 +35,24 @@ COSTS = {
     "lists": ("lists between r and 2r", "lists_between", "1"),
 }
 PER_HALVING = "sampled_evictors / sampled_halvings / alpha"
+
+
+def with_peak_rate(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add each run's rate, scaled so that their mean at a size is the greatest mean up to it."""
+    means = runs.groupby("n").rate.mean()
+    return runs.assign(peak_rate=runs.rate * runs.n.map(means.cummax() / means))
+
+
+def _against_rate(name: str, label: str, cost: str, law: str) -> Check:
+    """The whole bound divides the cost: a quotient by the rate alone would bend wherever the rate levels off."""
+    if law == "1":
+        return Check(
+            name, f"{label} ÷ rate", SEQUENTIAL, f"{cost} / peak_rate", Grows("1"), REAL, derive=with_peak_rate
+        )
+    quantity, controls = f"{cost} / peak_rate / log(n / alpha)", ("sorted_circle",) if name == "query" else ()
+    return Check(
+        name, f"{label} ÷ (rate × ln(n/α))", SEQUENTIAL, quantity, Grows("1"), REAL, controls, derive=with_peak_rate
+    )
 
 
 def discuss(lab: Lab) -> str:
@@ -62,10 +83,9 @@ CLAIM = Claim(
     [
         Check("rate", "the rate", SEQUENTIAL, "rate", Grows("1"), ("circle", "places"), ("pixels", "gaussian_32"),
               plotted=False),
-        *(Check(name, f"{label} ÷ rate", SEQUENTIAL, f"{cost} / rate", Grows(law), REAL)
-          for name, (label, cost, law) in COSTS.items()),
-        Check("halving", "evictors per halving ÷ α ln(rate)", SEQUENTIAL, f"{PER_HALVING} / log(rate)", Grows("1"),
-              REAL, plotted=False),
+        *(_against_rate(name, *cost) for name, cost in COSTS.items()),
+        Check("halving", "evictors per halving ÷ α ln(rate)", SEQUENTIAL, f"{PER_HALVING} / log(peak_rate)", Grows("1"),
+              REAL, derive=with_peak_rate, plotted=False),
     ],
     {"rate": draw},
     discuss,

@@ -11,11 +11,15 @@ step by more than the binary search does, so it is not run there.
 """
 
 import math
+from typing import Any
 
 import pandas as pd
 
+from mskl.instrument.plots import label_axes, panels
+
 from .. import markdown
 from ..claim import Check, Claim
+from ..figures import finish, gray_style
 from ..measure import CONTROL_TREE, KARGER_RUHL, PARALLEL, SEQUENTIAL
 from ..plan import Lab, Sweep
 from ..rules import NoLogLog
@@ -31,7 +35,7 @@ def _build(number: int, sweep: Sweep) -> Check:
     holds_on, fails_on = (DATA, ()) if number in (5, 7) else ((), DATA)
     return Check(
         f"algorithm_{number}", label, sweep, "work / steps_baseline", NoLogLog(), holds_on, fails_on,
-        baseline=KARGER_RUHL, steps="steps_baseline / n", sizes=SIZES,
+        baseline=KARGER_RUHL, steps="steps_baseline / n", sizes=SIZES, plotted=False,
     )  # fmt: skip
 
 
@@ -42,6 +46,18 @@ def _work_per_step(lab: Lab, data: str) -> pd.DataFrame:
     """A row for each size, and a column for each algorithm."""
     runs = {number: check.runs(lab, data) for number, check in BUILDS.items()}
     return pd.DataFrame({number: pd.Series(each.y).groupby(each.x).mean() for number, each in runs.items()})
+
+
+def draw(lab: Lab) -> Any:
+    cases = lab.planned(KARGER_RUHL, DATA)
+    figure, axes = panels(len(cases))
+    for ax, data in zip(axes, cases, strict=True):
+        for series, (number, check) in enumerate(BUILDS.items()):
+            runs = check.runs(lab, data)
+            rise = pd.Series(check.rule.plotted(runs)).groupby(runs.x).mean()
+            ax.plot(rise, **gray_style(series, f"Algorithm {number}"))
+        label_axes(ax, "points n", "rise of the work per step,\nless what a walk costs once", data)
+    return finish(figure)
 
 
 def discuss(lab: Lab) -> str:
@@ -72,10 +88,11 @@ CLAIM = Claim(
     [
         *(BUILDS[number] for number in (5, 7, 2, 6)),
         Check("algorithm_4", "align moves per query step", SEQUENTIAL, MOVES, NoLogLog(), DATA,
-              steps="query_steps", sizes=SIZES),
+              steps="query_steps", sizes=SIZES, plotted=False),
         Check("algorithm_3", "probes per query step", SEQUENTIAL, "query_search_probes / query_steps", NoLogLog(),
-              fails_on=DATA, steps="query_steps", sizes=SIZES),
+              fails_on=DATA, steps="query_steps", sizes=SIZES, plotted=False),
     ],
+    {"log_log": draw},
     discuss=discuss,
     finding=finding,
 )  # fmt: skip

@@ -67,7 +67,7 @@ CLAIM = Claim(
         Check("depth", "dependence depth", PARALLEL, "dependence_depth", Grows("log^2 n"), DATA[:-1],
               ("sorted_halving",)),
         Check("layer_span", "span per layer", PARALLEL, "span / dependence_depth", Grows("log n"), DATA[:-1]),
-        Check("longest_walk", "the longest walk's steps", PARALLEL, "longest_walk", Grows("log n"), DATA[:-1]),
+        Check("longest_walk", "the longest walk", PARALLEL, "longest_walk", Grows("log n"), DATA[:-1]),
         Check("overhead", "work ÷ Algorithm 5's", PARALLEL, "work / work_baseline", Grows("1"), DATA,
               baseline=SEQUENTIAL),
         Check("printed_radius", "work per point, printed radius", PRINTED, "work / n", Grows("log n"),
