@@ -6,6 +6,7 @@ give a better one. Where they do not reach that far, the search over the centers
 
 import numpy as np
 
+cimport cython
 from cython.parallel cimport prange, threadid
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint32_t
@@ -25,9 +26,10 @@ cdef extern from * nogil:
     int lowest_bit "__builtin_ctz"(unsigned bits)
 
 cdef double LONGEST_TASK = 4e8  # nanoseconds, if every point of a task is compared with every center
-cdef Py_ssize_t SURE_PIVOTS = 3  # of a costly metric's pivots, those that are evaluated if the routing has not
+cdef Py_ssize_t SURE_PIVOTS = 6  # of a costly metric's pivots, those that are evaluated if the routing has not
 
 
+@cython.final
 cdef class Assignment:
     """The `items` of `source` are the points, and ``items[heads]`` the centers. Each is measured from `pivots`."""
 
@@ -72,13 +74,15 @@ cdef class Assignment:
         cdef Py_ssize_t points[MOST_ROUTED]
         cdef Home homes[MOST_ROUTED]
         cdef KnownDistances known
-        cdef Py_ssize_t t, count, point = first
+        cdef Py_ssize_t unsettled[2 * MOST_ROUTED]
+        cdef Home guesses[2 * MOST_ROUTED]
+        cdef Py_ssize_t t, count, waiting = 0, point = first
         while point < stop:
             count = 0
             while count < self.router.width and point < stop:
                 if not self.is_head[point]:
-                    points[count], states[count].item = point, self.items[point]
-                    self.centers.points.aim(states[count].probe, self.source, self.items[point])
+                    points[count] = point
+                    self.aim(states + count, point)
                     count += 1
                 point += 1
             if self.router.costly:
@@ -89,18 +93,45 @@ cdef class Assignment:
             for t in range(count):
                 if not self.centers.by_offsets and not self.router.costly:
                     forget_all(&known)
-                if self.router.guesses and not settle(self.router, states + t, homes + t, &known):
-                    self.router.walk(states + t, 1, self.source, homes + t, self.workspaces, thread, self.monitor)
-                self.homes[points[t]] = homes[t].rank
-                self.thread_sizes[thread, homes[t].rank] += 1
-                self.thread_radii[thread, homes[t].rank] = max(
-                    self.thread_radii[thread, homes[t].rank], homes[t].distance
-                )
-                if not self.centers.by_offsets:
-                    self.measure_pivots(states + t, homes[t], &known, &self.pivots[points[t], 0])
+                if not self.router.guesses or settle(self.router, states + t, homes + t, &known):
+                    self.place(states + t, points[t], homes[t], &known, thread)
+                else:
+                    unsettled[waiting], guesses[waiting], waiting = points[t], homes[t], waiting + 1
+            if waiting > MOST_ROUTED or point == stop:
+                self.walk(states, unsettled, guesses, waiting, thread)
+                waiting = 0
             if self.router.width == 1:
                 self.monitor.poll(0)
         return self.monitor.poll(stop - first)
+
+    cdef int walk(
+        self, QueryState* states, const Py_ssize_t* points, Home* homes, Py_ssize_t size, int thread
+    ) except -1 nogil:
+        """Place the points that links could not settle. Several walks at a time hide each other's cache misses."""
+        cdef KnownDistances known
+        cdef Py_ssize_t t, count
+        while size:
+            count = min(size, self.router.width)
+            for t in range(count):
+                self.aim(states + t, points[t])
+            self.router.walk(states, count, self.source, homes, self.workspaces, thread, self.monitor)
+            for t in range(count):
+                forget_all(&known)
+                self.place(states + t, points[t], homes[t], &known, thread)
+            points, homes, size = points + count, homes + count, size - count
+        return 0
+
+    cdef inline int aim(self, QueryState* state, Py_ssize_t point) except -1 nogil:
+        state.item = self.items[point]
+        return self.centers.points.aim(state.probe, self.source, state.item)
+
+    cdef inline int place(
+        self, QueryState* state, Py_ssize_t point, Home home, KnownDistances* known, int thread
+    ) except -1 nogil:
+        self.homes[point] = home.rank
+        self.thread_sizes[thread, home.rank] += 1
+        self.thread_radii[thread, home.rank] = max(self.thread_radii[thread, home.rank], home.distance)
+        return 0 if self.centers.by_offsets else self.measure_pivots(state, home, known, &self.pivots[point, 0])
 
     cdef int measure_pivots(self, QueryState* state, Home home, KnownDistances* known, float* out) except -1 nogil:
         cdef const uint32_t* links = links_of(self.centers, home.rank)
@@ -164,7 +195,7 @@ cdef int fill_cell(Cells cells, Points points, uint32_t rank, void* probe) excep
 
 
 cdef inline int settle(Router router, QueryState* state, Home* home, KnownDistances* known) except -1 nogil:
-    """Improve a guess by links. Return whether it is now known to be the nearest center."""
+    """Improve a guess by links. Return whether it is now known to be the nearest center. A wild one is dropped."""
     cdef Rounding rounding = rounding_of(router.centers.points)
     cdef Home guess
     cdef Py_ssize_t link
@@ -174,6 +205,7 @@ cdef inline int settle(Router router, QueryState* state, Home* home, KnownDistan
         if not in_range(
             router.centers, guess.distance, link_length(router.centers, guess.rank, router.centers.links - 1)
         ):
+            home.distance = INFINITY
             return False
         while link < router.centers.links:
             if router.centers.by_offsets:

@@ -21,7 +21,7 @@ from .assignment import Assignment, fill_offsets
 from .cell_tree import CellTree
 from .shortcuts import level_sizes, read_shortcuts
 
-SHORTCUT_GROWTH = 3.0  # of the ranks, from one level to the next
+SHORTCUT_GROWTH = 4.0  # of the ranks, from one level to the next
 LONGEST_LINK = 2.0**100  # as in screen_table.h
 
 

@@ -4,7 +4,7 @@
 #     halfway   d(q, x) ≥ (d(q, c) − d(q, h)) / 2, since x is no nearer to h than to c
 #     plane     d(q, x) ≥ (d(q, c)² − d(q, h)²) / 2 d(c, h), in a Euclidean space: x lies beyond the plane between them
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, sqrt
 
 from ...metrics.points cimport Points
 from ..simd.screen cimport LONGEST_LINK, SCREEN_ERROR, SCREEN_TINY
@@ -32,6 +32,17 @@ cdef inline double shortest(Centers centers, float length) noexcept nogil:
 
 cdef inline double longest(Centers centers, float length) noexcept nogil:
     return (length * (1 + SCREEN_ERROR) + SCREEN_TINY) * centers.frame.unit if length < LONGEST_LINK else INFINITY
+
+
+cdef inline float length_between(Centers centers, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+    # What the length of a link between two centers would be under the Euclidean norm, if their coordinates are at hand.
+    cdef const double* rows = centers.frame.centers
+    cdef Py_ssize_t column, width = centers.width
+    cdef double gap, total = 0
+    for column in range(width):
+        gap = (rows[a * width + column] - rows[b * width + column]) * centers.frame.scales[column]
+        total += gap * gap
+    return <float>min(sqrt(total), LONGEST_LINK) if width else INFINITY
 
 
 cdef inline double cell_bound(

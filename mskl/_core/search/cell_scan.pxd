@@ -12,10 +12,11 @@ from ..._runtime.progress cimport ProgressMonitor
 from ...metrics.points cimport Points
 from ..simd.loops cimport Loops
 from ..simd.screen cimport (
-    BLOCK, LONGEST_LINK, MOST_GROUPS, SCREEN_ERROR, SCREEN_TINY, OffsetLoops, Pivots, Screen, ScreenLoops
+    BLOCK, LARGEST_OFFSET, LONGEST_LINK, MOST_GROUPS, MOST_SORTED, SCREEN_ERROR, SCREEN_TINY, OffsetLoops, Pivots, Screen, ScreenLoops
 )
 from ..storage.cells cimport Cell, Cells
 from ..storage.centers cimport links_of
+from ..storage.entry cimport prefetch
 from .known_distances cimport KnownDistances, recall
 from .query_state cimport QueryState
 from .queue cimport Queue, Waiting, has_within, pop, push
@@ -98,19 +99,38 @@ cdef inline int screen_offsets(CellScan* scan, Cells cells, uint32_t rank) excep
     return 0
 
 
-cdef inline int measure_screened(CellScan* scan, Cells cells, Points points) except -1 nogil:
-    # After `screen_offsets`. A point that is estimated and then measured counts as one distance call.
+cdef inline Py_ssize_t shortlist(CellScan* scan, Cells cells, Points points) except -1 nogil:
+    # After `screen_offsets`: write the points that pass after the result set's last, and return how many they are.
     cdef ResultSet* found = scan.found
     if not scan.screen.blocks:
         return 0
     reserve(found, scan.screen.blocks * BLOCK + 4)
-    cdef uint32_t* slots = found.ranks + found.size
-    cdef float limit = scan.offsets.limit(&cells.centers.frame, &scan.screen, scan.reach)
-    cdef Py_ssize_t t, count = scan.screening.survivors(&scan.screen, -1, limit, slots)
-    for t in range(count):
-        slots[t] = position_of(&scan.screen, slots[t])
-    points.distances(scan.state.probe, slots, count, found.distances + found.size)
-    take(scan, count)
+    cdef uint32_t* positions = found.ranks + found.size
+    cdef Py_ssize_t t, count = scan.offsets.shortlist(&cells.centers.frame, &scan.screen, scan.reach, positions)
+    for t in range(min(count, 32)):
+        prefetch(points.base + positions[t] * points.stride)
+    found.nearly_sorted = found.size == 0 and scan.screen.groups and count <= MOST_SORTED
+    return count
+
+
+cdef inline bint should_measure(const CellScan* scan, Cells cells) noexcept nogil:
+    # Whether to measure before more cells are screened: the estimates are many, give no bound, or a coarse one.
+    return (
+        scan.screen.blocks > 512
+        or not scan.screen.groups
+        or 64 * scan.screen.slack > scan.reach * cells.centers.scale
+        or scan.reach * cells.centers.scale > LARGEST_OFFSET / 8
+    )
+
+
+cdef inline int measure_screened(CellScan* scan, Cells cells, Points points) except -1 nogil:
+    # A point that is estimated and then measured counts as one distance call.
+    cdef ResultSet* found = scan.found
+    cdef Py_ssize_t count = shortlist(scan, cells, points)
+    if count:
+        points.distances(scan.state.probe, found.ranks + found.size, count, found.distances + found.size)
+        take(scan, count)
+        found.nearly_sorted = False
     clear_screen(scan)
     return 0
 

@@ -15,14 +15,15 @@ from ..simd.loops cimport current_loops
 from ..simd.screen cimport BLOCK, SCREEN_ERROR, SCREEN_TINY, screen_loops
 from ..storage.cells cimport Cell, Node, cell_at
 from ..storage.centers cimport Centers, link_block, link_length, links_of
-from .cell_bounds cimport Rounding, cell_bound, in_range, longest, lowered, rounding_of, shortest
+from .cell_bounds cimport Rounding, cell_bound, in_range, length_between, longest, lowered, rounding_of, shortest
 from .cell_scan cimport (
-    CellScan, measure_best_first, measure_in_rounds, measure_screened, screen_offsets, screen_pivots, start_scan
+    CellScan, measure_best_first, measure_in_rounds, measure_screened, screen_offsets, screen_pivots, shortlist,
+    should_measure, start_scan
 )
 from .known_distances cimport forget_all, note, recall
 from .query_state cimport QueryState, Start
 from .queue cimport Queue, Waiting, has_within, pop, push
-from .result_set cimport ResultSet, count_run
+from .result_set cimport ResultSet, collect, count_run
 from .router cimport MOST_ROUTED, Home
 from .workspaces cimport NODE_QUEUE, Workspaces
 
@@ -64,6 +65,8 @@ cdef class CellSearch(Searcher):
     ) except -1 nogil:
         cdef Search search
         cdef Home homes[MOST_ROUTED]
+        cdef Py_ssize_t unmeasured[MOST_ROUTED]
+        cdef ResultSet* found
         cdef Py_ssize_t t
         if not self.cells.size:
             return 0
@@ -85,6 +88,15 @@ cdef class CellSearch(Searcher):
                 note(&search.scan.known, homes[t].rank, homes[t].distance)
             if not search_links(self, &search, monitor):
                 search_tree(self, &search, monitor)
+            unmeasured[t] = shortlist(&search.scan, self.cells, self.points)
+        for t in range(count):  # by now their rows have reached the cache
+            if unmeasured[t]:
+                found = &states[t].found
+                self.points.distances(
+                    states[t].probe, found.ranks + found.size, unmeasured[t], found.distances + found.size
+                )
+                found.crowded = 2 * found.k + 128
+                collect(search.scan.loops, found, unmeasured[t], found.bound)
         return 0
 
 
@@ -128,19 +140,14 @@ cdef inline bint out_of_reach(Centers centers, const Search* search, float lengt
 
 
 cdef inline int search_links(CellSearch self, Search* search, ProgressMonitor monitor) except -1 nogil:
-    """Return whether the answer is complete."""
+    """Return whether no other cell can hold an answer."""
     cdef float last = link_length(self.cells.centers, search.home.rank, self.cells.centers.links - 1)
-    cdef bint complete
     if not in_range(self.cells.centers, search.home.distance, last):
         return False
     if search.scan.found.counting and not (last < INFINITY and out_of_reach(self.cells.centers, search, last)):
         return False
     if self.cells.centers.by_offsets:
-        complete = links_by_offsets(self.cells, search)
-        if complete:
-            search.scan.found.crowded = 2 * search.scan.found.k + 128  # nothing is left for a bound to prune
-        measure_screened(&search.scan, self.cells, self.points)
-        return complete
+        return links_by_offsets(self.cells, search)
     if self.router.costly:
         links_best_first(self, search, monitor)
     else:
@@ -243,8 +250,8 @@ cdef inline int links_best_first(CellSearch self, Search* search, ProgressMonito
     cdef double distance
     cdef double distances[BLOCK]
     cdef float length
-    if search.scan.known.size == 1:  # one of the index's own points
-        self.router.measure(search.scan.state, &search.scan.known, links, min(count, 2), distances)
+    if search.scan.found.k > 1 or search.scan.known.size == 1:  # the routing has left few pivots, or there was none
+        self.router.measure(search.scan.state, &search.scan.known, links, min(count, 4), distances)
     screen_pivots(&search.scan, self.cells, self.points, search.home.rank, search.home.distance)
     for link in range(min(count, 64)):
         distance = recall(&search.scan.known, links[link])
@@ -302,17 +309,18 @@ cdef int search_tree(CellSearch self, Search* search, ProgressMonitor monitor) e
     cdef uint32_t rank
     cdef Py_ssize_t opened = 0
     cdef double nearest = search.home.distance
+    if should_measure(scan, self.cells):
+        measure_screened(scan, self.cells, self.points)
     nearest = open_nodes(self, search, &queue, 0, 1, nearest)
     while has_within(&queue, scan.reach):
         waiting = pop(&queue)
         node, rank = self.cells.nodes + waiting.item, self.cells.node_centers[waiting.item]
         if node.children:
             nearest = open_nodes(self, search, &queue, node.child, node.children, nearest)
-        elif is_dealt_with(self.cells.centers, search, rank):
-            continue
         elif self.cells.centers.by_offsets:
             screen_offsets(scan, self.cells, rank)
-            measure_screened(scan, self.cells, self.points)
+            if should_measure(scan, self.cells):
+                measure_screened(scan, self.cells, self.points)
         else:
             scan_by_pivots(self, search, rank, waiting.distance, monitor)
         opened += 1
@@ -332,6 +340,9 @@ cdef inline double open_nodes(
     cdef const Node* node
     cdef Py_ssize_t t, size = 0
     cdef double center, bound
+    cdef Waiting passed[BLOCK]
+    cdef uint32_t rank
+    cdef float length
     for t in range(first, first + count):
         nodes[size], ranks[size] = t, self.cells.node_centers[t]
         size += has_wanted(scan.found, t)
@@ -342,15 +353,25 @@ cdef inline double open_nodes(
         scan.state.distance_calls += size
     for t in range(size):
         nearest = min(nearest, distances[t])
-    for t in range(size):
+    count = 0
+    for t in range(size):  # without a branch, since which of them pass cannot be predicted
         node, center = self.cells.nodes + nodes[t], lowered(search.rounding, distances[t])
         bound = max(center - node.radius, (center - node.spread - nearest) / 2)
-        if bound > scan.reach:
-            continue
+        passed[count] = Waiting(bound, distances[t], nodes[t])
+        count += not bound > scan.reach
+    for t in range(count):
+        node, rank = self.cells.nodes + passed[t].item, self.cells.node_centers[passed[t].item]
         if scan.found.counting and scan.found.filter.keys == NULL and (
-            widen(self.points, distances[t] + node.radius) <= scan.reach
+            widen(self.points, passed[t].distance + node.radius) <= scan.reach
         ):
             count_run(scan.found, node.first, node.end)
+        elif node.children:
+            push(queue, passed[t])
         else:
-            push(queue, Waiting(bound, distances[t], nodes[t]))
+            length = length_between(self.cells.centers, search.home.rank, rank)
+            center = lowered(search.rounding, passed[t].distance)
+            bound = cell_bound(self.cells.centers, center, search.home.distance, node.radius, length)
+            if not bound > scan.reach and not is_dealt_with(self.cells.centers, search, rank):
+                passed[t].bound = max(passed[t].bound, bound)
+                push(queue, passed[t])
     return nearest

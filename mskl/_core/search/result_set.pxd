@@ -27,6 +27,7 @@ cdef struct ResultSet:
     Py_ssize_t k
     double bound                # no answer is farther
     Py_ssize_t crowded          # the size at which to tighten the bound
+    bint nearly_sorted          # by distance, and few
     bint counting
     const uint32_t* copies      # the rows before each point, for a count; NULL if each has one
     int64_t tally
@@ -38,7 +39,7 @@ cdef struct ResultSet:
 
 cdef inline void start_results(ResultSet* found, Py_ssize_t k, double bound) noexcept nogil:
     found.size, found.k, found.bound, found.crowded = 0, k, bound, 2 * k + 128
-    found.counting, found.filter.keys = False, NULL
+    found.nearly_sorted, found.counting, found.filter.keys = False, False, NULL
 
 
 cdef inline void start_count(ResultSet* found, double bound, const uint32_t* copies) noexcept nogil:

@@ -9,7 +9,7 @@ from .searcher cimport Searcher
 from .workspaces cimport Workspaces
 
 cdef enum:
-    MOST_ROUTED = 32  # points at a time
+    MOST_ROUTED = 16  # points at a time
 
 
 cdef struct Home:

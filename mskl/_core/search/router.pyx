@@ -25,7 +25,10 @@ cdef class Router:
         self, QueryState* states, Py_ssize_t count, Points queries, Home* homes, Workspaces workspaces, int thread,
         ProgressMonitor monitor
     ) except -1 nogil:
+        cdef Py_ssize_t t
         if not self.guesses:
+            for t in range(count):
+                homes[t] = Home(0, INFINITY)
             return self.walk(states, count, queries, homes, workspaces, thread, monitor)
         if self.centers.by_offsets:
             return follow_offsets(self.centers, states, count, homes)
@@ -35,20 +38,25 @@ cdef class Router:
         self, QueryState* states, Py_ssize_t count, Points queries, Home* homes, Workspaces workspaces, int thread,
         ProgressMonitor monitor
     ) except -1 nogil:
-        """Find each point's nearest center, and of equally near ones any. The result sets keep what they ask for."""
+        """Improve each home to the nearest center, or to one of equally near ones. Result sets keep what they ask for.
+
+        Where every home is at a finite distance, it is taken to be nearly right, and a range search checks it.
+        """
         cdef ResultSet asked[MOST_ROUTED]
         cdef ResultSet* found
-        cdef Py_ssize_t t, at, first = 0
+        cdef Py_ssize_t t, at, first = 0, k = self.centers.size
+        for t in range(count):
+            k = k if homes[t].distance < INFINITY else 1
         for t in range(count):
             asked[t], states[t].start = states[t].found, NULL
-            start_results(&states[t].found, 1, INFINITY)
+            start_results(&states[t].found, k, homes[t].distance)
         while first < count:
             self.searcher.search(
                 states + first, min(self.searcher.width, count - first), queries, workspaces, thread, monitor
             )
             first += self.searcher.width
         for t in range(count):
-            found, homes[t] = &states[t].found, Home(0, INFINITY)
+            found = &states[t].found
             for at in range(found.size):
                 if found.distances[at] < homes[t].distance:
                     homes[t] = Home(found.ranks[at], found.distances[at])

@@ -8,6 +8,7 @@ cdef extern from "mskl/_core/simd/screen_table.h" nogil:
         BLOCK
         MOST_COLUMNS
         MOST_GROUPS
+        MOST_SORTED
         LINK_COLUMNS
         FRAME_L1
         FRAME_L2
@@ -48,7 +49,7 @@ cdef extern from "mskl/_core/simd/screen_table.h" nogil:
         double (*screen)(
             const Frame*, Screen*, const double*, uint32_t, const float*, uint32_t, Py_ssize_t, const KeyFilter*
         ) noexcept nogil
-        float (*limit)(const Frame*, const Screen*, double) noexcept nogil
+        Py_ssize_t (*shortlist)(const Frame*, const Screen*, double, uint32_t*) noexcept nogil
 
     ctypedef struct ScreenLoops:
         OffsetLoops offsets[3][3]

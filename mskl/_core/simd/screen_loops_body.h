@@ -141,6 +141,12 @@ TARGET ALWAYS_INLINE void NAME(append)(FLOATS *sums, float *estimates, FLOATS *m
         EACH_PART PART(group) = MIN(PART(screen->estimates + b * BLOCK), PART(group));                                \
     }
 
+/* How far a point with this estimate can be. */
+TARGET ALWAYS_INLINE double NAME(reach)(const Frame *frame, const Screen *screen, float estimate, int norm) {
+    const double length = norm == FRAME_L2 ? sqrtf(estimate) : estimate;
+    return length < LARGEST_OFFSET / 4 ? (length + screen->slack) * (1 + 2 * SCREEN_ERROR) * frame->unit : INFINITY;
+}
+
 /* Estimate the distances to a cell's points. Returns a distance that k screened points are within, or infinity. */
 TARGET ALWAYS_INLINE double NAME(screen)(const Frame *frame, Screen *screen, const double *query, uint32_t cell,
                                          const float *blocks, uint32_t first, ptrdiff_t size, const KeyFilter *filter,
@@ -154,8 +160,7 @@ TARGET ALWAYS_INLINE double NAME(screen)(const Frame *frame, Screen *screen, con
     }
     screen->slack = slack > screen->slack ? slack : screen->slack;
     SCREEN_BLOCKS(NAME(estimate)(sums, blocks, offset, norm, width))
-    const double kth = norm == FRAME_L2 ? sqrtf(NAME(kth_estimate)(screen)) : NAME(kth_estimate)(screen);
-    return kth < LARGEST_OFFSET / 4 ? (kth + screen->slack) * (1 + 2 * SCREEN_ERROR) * frame->unit : INFINITY;
+    return NAME(reach)(frame, screen, NAME(kth_estimate)(screen), norm);
 }
 
 /* The largest estimate that a point within `reach` can have. */
@@ -181,7 +186,8 @@ TARGET static void NAME(screen_pivots)(Screen *screen, const Pivots *pivots, con
 }
 
 /* List the slots, 16 to a block, whose estimates lie in (above, limit]. `slots` needs room for 4 more. */
-TARGET static ptrdiff_t NAME(survivors)(const Screen *screen, float above, float limit, uint32_t *slots) {
+TARGET ALWAYS_INLINE ptrdiff_t NAME(between)(const Screen *screen, int from_0, float above, float limit,
+                                             uint32_t *slots) {
     const ptrdiff_t blocks = screen->blocks;
     const float *estimates = screen->estimates;
     uint32_t *to = slots;
@@ -191,7 +197,7 @@ TARGET static ptrdiff_t NAME(survivors)(const Screen *screen, float above, float
             INTS masks[PARTS];
             EACH_PART {
                 const FLOATS estimate = PART(estimates + (b + t) * BLOCK);
-                masks[p] = (estimate > above) & (estimate <= limit);
+                masks[p] = from_0 ? estimate <= limit : (estimate > above) & (estimate <= limit);
             }
             lanes |= (uint64_t)BITS(masks) << BLOCK * t;
         }
@@ -204,6 +210,45 @@ TARGET static ptrdiff_t NAME(survivors)(const Screen *screen, float above, float
         while (lanes);
     }
     return to - slots;
+}
+
+TARGET static ptrdiff_t NAME(survivors)(const Screen *screen, float above, float limit, uint32_t *slots) {
+    return NAME(between)(screen, 0, above, limit, slots);
+}
+
+/* List the positions of the screened points that may be among the k nearest within `reach`. If they are few and a bound
+ * is wanted, they come in the order of their estimates, which is all but that of their distances. */
+TARGET ALWAYS_INLINE ptrdiff_t NAME(shortlist)(const Frame *frame, const Screen *screen, double reach,
+                                               uint32_t *positions, int norm) {
+    int32_t keys[MOST_SORTED + 3 * LANES], before[MOST_SORTED + 3 * LANES], sorted[MOST_SORTED];
+    uint32_t unsorted[MOST_SORTED];
+    ptrdiff_t count = NAME(between)(screen, 1, 0, NAME(limit)(frame, screen, reach, norm), positions);
+    if (count < 2 || count > MOST_SORTED || !screen->groups) {
+        for (ptrdiff_t t = 0; t < count; t++) positions[t] = screen->firsts[positions[t] / BLOCK] + positions[t] % BLOCK;
+        return count;
+    }
+    for (ptrdiff_t t = 0; t < count; t++) { /* a key is an estimate with its last bits replaced, so that keys differ */
+        memcpy(keys + t, screen->estimates + positions[t], 4);
+        keys[t] = (keys[t] & -MOST_SORTED) | (int32_t)t;
+        unsorted[t] = screen->firsts[positions[t] / BLOCK] + positions[t] % BLOCK;
+    }
+    for (ptrdiff_t first = 0; first < count; first += 3 * LANES) {
+        INTS own[3], counts[3] = {{0}};
+        for (int p = 0; p < 3; p++) own[p] = (INTS)PART(keys + first);
+        for (ptrdiff_t t = 0; t < count; t++)
+            for (int p = 0; p < 3; p++) counts[p] -= keys[t] < own[p];
+        for (int p = 0; p < 3; p++) PART(before + first) = (FLOATS)counts[p];
+    }
+    for (ptrdiff_t t = 0; t < count; t++) sorted[before[t]] = keys[t], positions[before[t]] = unsorted[t];
+    if (count <= screen->k) return count;
+    int32_t bits = sorted[screen->k - 1] | (MOST_SORTED - 1);
+    float estimate;
+    memcpy(&estimate, &bits, 4);
+    estimate = NAME(limit)(frame, screen, NAME(reach)(frame, screen, estimate, norm), norm);
+    memcpy(&bits, &estimate, 4);
+    ptrdiff_t kept = screen->k;
+    while (kept < count && (sorted[kept] & -MOST_SORTED) <= bits) kept++;
+    return kept;
 }
 
 #define SHAPE(name, norm, width)                                                                                      \
@@ -225,12 +270,13 @@ TARGET static ptrdiff_t NAME(survivors)(const Screen *screen, float above, float
     SHAPE(name##_2, norm, 2)                                                                                          \
     SHAPE(name##_3, norm, 3)                                                                                          \
     SHAPE(name##_any, norm, frame->width)                                                                             \
-    TARGET static float NAME(limit_##name)(const Frame *frame, const Screen *screen, double reach) {                  \
-        return NAME(limit)(frame, screen, reach, norm);                                                               \
+    TARGET static ptrdiff_t NAME(shortlist_##name)(const Frame *frame, const Screen *screen, double reach,            \
+                                                   uint32_t *positions) {                                             \
+        return NAME(shortlist)(frame, screen, reach, positions, norm);                                                \
     }
 #define LISTED(name, width)                                                                                           \
     {NAME(follow_##name##_##width), NAME(bound_links_##name##_##width), NAME(screen_##name##_##width),                \
-     NAME(limit_##name)}
+     NAME(shortlist_##name)}
 #define ALL_LISTED(name) {LISTED(name, 2), LISTED(name, 3), LISTED(name, any)}
 
 SHAPES(l1, FRAME_L1)

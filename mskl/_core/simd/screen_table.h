@@ -12,6 +12,7 @@ enum {
     BLOCK = 16,
     MOST_COLUMNS = 24, /* of offsets, and of distances to pivots */
     MOST_GROUPS = 64,  /* of lanes, whose minima bound the k-th distance */
+    MOST_SORTED = 256, /* points of a shortlist */
     LINK_COLUMNS = 2   /* a block of links starts with their lengths and their cells' radii */
 };
 enum { FRAME_L1, FRAME_L2, FRAME_MAX };
@@ -58,7 +59,7 @@ typedef struct {
                             double reach, float *lower);
     double (*screen)(const Frame *, Screen *, const double *query, uint32_t cell, const float *blocks, uint32_t first,
                      ptrdiff_t size, const KeyFilter *);
-    float (*limit)(const Frame *, const Screen *, double reach);
+    ptrdiff_t (*shortlist)(const Frame *, const Screen *, double reach, uint32_t *positions);
 } OffsetLoops;
 
 typedef struct {

@@ -7,11 +7,14 @@ from libc.string cimport memset
 from .entry cimport PADDING
 from ..search.result_set cimport reserve
 from ..simd.loops cimport Loops, current_loops
+from ..simd.screen cimport MOST_SORTED
 
 cdef enum:
     RUN = 128  # sorted by counting; longer results merge such runs
 
-cdef uint32_t ONLY_POSITION = 0
+cdef uint32_t IN_ORDER[MOST_SORTED]
+for position in range(MOST_SORTED):
+    IN_ORDER[position] = position
 
 
 def chain_copies(const int64_t[::1] first_copies):
@@ -66,10 +69,9 @@ cdef class RowMap:
             tags |= found.ranks[t]
         if found.size > found.k + RUN:
             drop_late_ties(found, <double*>workspaces.scratch(thread, (found.size + PADDING) * sizeof(double)))
-        if found.size == 1 and not tags & 1:
-            return &ONLY_POSITION
         if tags & 1:
             self.add_copies(found, sorted_positions(found, True, workspaces, thread))
+            found.nearly_sorted &= found.size <= 32
         return sorted_positions(found, by_distance, workspaces, thread)
 
     cdef int add_copies(self, ResultSet* found, const uint32_t* positions) except -1 nogil:
@@ -105,10 +107,33 @@ cdef void drop_late_ties(ResultSet* found, double* keys) noexcept nogil:
     found.size = kept
 
 
-cdef const uint32_t* sorted_positions(
+cdef inline const uint32_t* sorted_positions(
     ResultSet* found, bint by_distance, Workspaces workspaces, int thread
 ) except NULL nogil:
-    """A merge sort by (distance, row), or by row alone."""
+    """Sort by (distance, row), or by row alone."""
+    if found.size == 1 or by_distance and found.nearly_sorted:
+        sort_by_insertion(found)
+        return IN_ORDER
+    return merge_sorted(found, by_distance, workspaces, thread)
+
+
+cdef inline void sort_by_insertion(ResultSet* found) noexcept nogil:
+    cdef double* distances = found.distances
+    cdef uint32_t* rows = found.ranks
+    cdef Py_ssize_t t, at
+    cdef double distance
+    cdef uint32_t row
+    for t in range(1, found.size):
+        if distances[t - 1] >= distances[t]:
+            at, distance, row = t, distances[t], rows[t]
+            while at and (distances[at - 1] > distance) | ((distances[at - 1] == distance) & (rows[at - 1] > row)):
+                distances[at], rows[at], at = distances[at - 1], rows[at - 1], at - 1
+            distances[at], rows[at] = distance, row
+
+
+cdef const uint32_t* merge_sorted(
+    ResultSet* found, bint by_distance, Workspaces workspaces, int thread
+) except NULL nogil:
     cdef const Loops* loops = current_loops()
     cdef Py_ssize_t t, first = 0, length = RUN, size = found.size, room = size + PADDING
     cdef double* keys = <double*>workspaces.scratch(thread, room * (sizeof(double) + 2 * sizeof(uint32_t)))

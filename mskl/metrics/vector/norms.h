@@ -35,19 +35,6 @@ ALWAYS_INLINE double value_at(const void *values, int single, ptrdiff_t at) {
 #define SHORTEST_SAFE 1e-140
 #define LONGEST_SAFE 1e150
 
-static void rescale_unsafe(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count, double *out) {
-    for (ptrdiff_t t = 0; t < count; t++) {
-        if (out[t] >= SHORTEST_SAFE && out[t] <= LONGEST_SAFE) continue;
-        const double scale = out[t] < 1 ? 0x1p600 : 0x1p-600;
-        double sum = 0;
-        for (ptrdiff_t c = 0; c < m->width; c++) {
-            const double gap = (value_at(m->values, m->single, rows[t] * m->width + c) - query[c]) * scale;
-            sum += gap * gap;
-        }
-        out[t] = sqrt(sum) / scale;
-    }
-}
-
 /* Each block below defines a vector of LANES doubles and its operations. `n` is the number of lanes to touch: it may
  * exceed LANES or be below 1, and the lanes past it read as 0. TWO_COLUMNS reads columns c and c + 1 of the
  * rows that HOLD_ROWS has put in `held`. LIST_WITHIN writes the rows whose lanes are within a bound, and counts
@@ -97,6 +84,12 @@ TARGET_AVX512 ALWAYS_INLINE int list_of_8(uint32_t *to, uint32_t first, __mmask8
     return __builtin_popcount(mask);
 }
 
+/* A masked store is slow on AMD processors, and cannot be forwarded to a load. */
+TARGET_AVX2 ALWAYS_INLINE void store_first(double *to, __m256d v, ptrdiff_t n) {
+    if (n >= 4) return _mm256_storeu_pd(to, v);
+    to[n > 2 ? 2 : 0] = v[2], to[n > 1] = v[1], to[0] = v[0];
+}
+
 #define FIRST_OF_4(n) _mm_cmpgt_epi32(_mm_set1_epi32((n) < 4 ? (int)(n) : 4), _mm_setr_epi32(0, 1, 2, 3))
 #define NAME(name) name##_avx2
 #define TARGET TARGET_AVX2
@@ -108,7 +101,7 @@ TARGET_AVX512 ALWAYS_INLINE int list_of_8(uint32_t *to, uint32_t first, __mmask8
                                          : _mm_maskload_ps((const float *)(values) + (at), FIRST_OF_4(n)))            \
      : (n) >= 4 ? _mm256_loadu_pd((const double *)(values) + (at))                                                    \
                 : _mm256_maskload_pd((const double *)(values) + (at), _mm256_cvtepi32_epi64(FIRST_OF_4(n))))
-#define STORE(to, v, n) _mm256_maskstore_pd(to, _mm256_cvtepi32_epi64(FIRST_OF_4(n)), v)
+#define STORE(to, v, n) store_first(to, v, n)
 #define HOLD_ROWS(held, rows, n) \
     _mm_storeu_si128((__m128i *)(held), _mm_maskload_epi32((const int *)(rows), FIRST_OF_4(n)))
 #define TWO_COLUMNS(left, right, c) (left = _mm256_unpacklo_pd(TWO_ROWS(0, c), TWO_ROWS(1, c)), \

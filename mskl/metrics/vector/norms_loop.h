@@ -3,6 +3,21 @@
 #define JOIN(norm, a, b) ((norm) == NORM_MAX ? (VECTOR)LARGER(a, b) : (VECTOR)((a) + (b)))
 #define TERM(norm, gap) ((norm) == NORM_L2 ? (VECTOR)((gap) * (gap)) : (VECTOR)ABS(gap))
 
+/* Compiled for each instruction set, since a call from vector code into plain code can stall the processor. */
+TARGET static void NAME(rescale_unsafe)(const Matrix *m, const double *query, const uint32_t *rows, ptrdiff_t count,
+                                        double *out) {
+    for (ptrdiff_t t = 0; t < count; t++) {
+        if (out[t] >= SHORTEST_SAFE && out[t] <= LONGEST_SAFE) continue;
+        const double scale = out[t] < 1 ? 0x1p600 : 0x1p-600;
+        double sum = 0;
+        for (ptrdiff_t c = 0; c < m->width; c++) {
+            const double gap = (value_at(m->values, m->single, rows[t] * m->width + c) - query[c]) * scale;
+            sum += gap * gap;
+        }
+        out[t] = sum ? sqrt(sum) / scale : 0;
+    }
+}
+
 /* The sums of the rows in `held`, one in each lane. */
 TARGET ALWAYS_INLINE VECTOR NAME(row_sums)(const void *values, const double *query, const uint32_t *held, int norm,
                                            int single, ptrdiff_t width) {
@@ -53,7 +68,7 @@ TARGET ALWAYS_INLINE void NAME(narrow)(const Matrix *m, const double *query, con
         }
         STORE(out + t, total, count - t);
     }
-    if (unsafe) rescale_unsafe(m, query, rows, count, out);
+    if (unsafe) NAME(rescale_unsafe)(m, query, rows, count, out);
 }
 
 /* Add the `n` coordinates from `c` on, 8 at most, to the partial sums. */
@@ -107,7 +122,7 @@ TARGET ALWAYS_INLINE void NAME(wide)(const Matrix *m, const double *query, const
         unsafe |= UNSAFE(length, count - t);
         STORE(out + t, length, count - t);
     }
-    if (unsafe) rescale_unsafe(m, query, rows, count, out);
+    if (unsafe) NAME(rescale_unsafe)(m, query, rows, count, out);
 }
 
 #define DISTANCES(name, body, norm, single, width) \

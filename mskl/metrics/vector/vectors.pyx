@@ -59,6 +59,11 @@ cdef class Vectors(Points):
     cdef int aim(self, void* probe, Points source, Py_ssize_t item) except -1 nogil:
         cdef Py_ssize_t column
         assert 0 <= item < source.size
+        if self.width == 2 or self.width == 3:  # without the set-up of a vector loop
+            (<double*>probe)[0] = coordinate(<Vectors>source, item, 0)
+            (<double*>probe)[1] = coordinate(<Vectors>source, item, 1)
+            (<double*>probe)[self.width - 1] = coordinate(<Vectors>source, item, self.width - 1)
+            return 0
         for column in range(self.width):
             (<double*>probe)[column] = coordinate(<Vectors>source, item, column)
         return 0
