@@ -1,5 +1,6 @@
 """Choose between the skip list and a scan, and the sizes of lists and cells, from a sample of the data."""
 
+import bisect
 import math
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ NEIGHBORS, FIRST_PROBES = 8, 4
 # Up to the first dimension the skip list is chosen, and past the second its build does not pay back. Between them it
 # has to promise queries this many times as fast as a scan's.
 LOW_DIMENSION, HIGHEST_DIMENSION, LEAST_GAIN = 4.0, 7.5, 2
+HIGHEST_BY_OFFSETS = 9.5  # for rows that are screened in float32, which costs much less than a distance
 # A build of so few points, that takes at most this many nanoseconds even if it is quadratic, is never worth avoiding.
 FEW_POINTS, HARMLESS_BUILD = 1000, 2e7
 
@@ -30,6 +32,10 @@ class Plan:
     leaf_size: int = 1
     links: int = 0  # of each center
     pivots: int = 0  # of each cell, unless offsets screen it
+
+
+def highest_dimension(points: Points) -> float:
+    return HIGHEST_BY_OFFSETS if offset_columns(points) else HIGHEST_DIMENSION
 
 
 def sample_dimension(points: Points, order: NDArray[np.int64]) -> tuple[float, int]:
@@ -52,37 +58,49 @@ def sample_dimension(points: Points, order: NDArray[np.int64]) -> tuple[float, i
             radius = np.partition(distances, NEIGHBORS)[NEIGHBORS]
             growth = (np.count_nonzero(distances <= WIDENING * radius) - 1) / NEIGHBORS
             dimensions.append(math.log(growth, WIDENING))
-        if len(dimensions) == FIRST_PROBES and min(dimensions) > HIGHEST_DIMENSION + 1:
+        if len(dimensions) == FIRST_PROBES and min(dimensions) > highest_dimension(points) + 1:
             break  # plainly a case for a scan, and each probe costs as much as one of its queries
     return max(1.0, sum(dimensions) / max(len(dimensions), 1)), calls
 
 
-def choose_alpha(points: Points, n: int, dimension: float) -> int:
+def choose_alpha(points: Points, n: int, dimension: float, in_full: bool) -> int:
     """Longer lists make fewer hops, for more memory and a slower build. Multiples of 8 fill the vectors."""
     if points.cost >= COSTLY:  # each entry costs the build a call, and the best-first search does well on short lists
-        return 8 if dimension < 2.6 else 16 if dimension < 5.5 else 24
-    if dimension < 2.6 and n > 250_000:
+        return 8 if dimension < 2.6 and in_full else 16 if dimension < 5.5 else 24
+    if dimension < 2.6 and n > 250_000 and in_full:
         return 14  # nearly as fast here, and a million points stay within 1.3 KB each
     if 2.6 <= dimension < 3.5 and points.cost < 5:
         return 24  # a hop costs far more than the distances that it takes to save one
     return 16 if dimension < 3.5 else 24 if dimension < 4.3 else 32
 
 
-def choose_cells(points: Points, dimension: float) -> tuple[int, int, int]:
-    """The mean points of a cell, the links of a center and the pivots of a cell."""
+def choose_cells(points: Points, n: int, dimension: float) -> tuple[int, int, int]:
+    """The mean points of a cell, the links of a center, and the pivots of a cell unless offsets screen it.
+
+    Links should nearly always reach the cells that a query needs, whose number grows severalfold with each dimension.
+    """
+    columns = offset_columns(points)
+    step = bisect.bisect((2.6, 3.5, 4.1, 5), min(dimension, columns or dimension))
+    links = (32, 64, 128, 256, 512)[step]
     if points.cost >= COSTLY:
-        return 64, 32, 12
-    if offset_columns(points):
-        return (128, 32, 0) if dimension < 2.6 else (128, 48, 0) if dimension < 3.8 else (256, 128, 0)
-    return 64, 32 if dimension < 2.6 else 64, 8
+        size, links, pivots = 80, min(links, 128), 16
+    elif columns:
+        size, pivots = (128, 128, 192, 256, 384)[step], 0
+    else:
+        size, pivots = (64, 64, 128, 192, 256)[step], (8, 8, 12, 16, 16)[step]
+    return min(size, max(math.isqrt(n), 16)), links, pivots
 
 
 def scan_is_better(points: Points, n: int, dimension: float) -> bool:
-    if not LOW_DIMENSION < dimension <= HIGHEST_DIMENSION:
-        return dimension > HIGHEST_DIMENSION
-    # A fit to queries at k = 10 on uniform points: their distance calls, and the nanoseconds of walking around each.
-    walk = 30 * 1.9**dimension * (points.cost + 45)
-    return not offset_columns(points) and LEAST_GAIN * walk > n * (points.scan_filter() or points).cost
+    """By fits to queries at k = 10 on uniform points, in nanoseconds."""
+    columns = offset_columns(points)
+    if dimension <= LOW_DIMENSION or dimension > highest_dimension(points):
+        return dimension > LOW_DIMENSION
+    if columns:
+        search = min(70 * 2.25**dimension, n) * 0.2 * columns
+    else:
+        search = 30 * 1.9**dimension * (points.cost + 45)
+    return LEAST_GAIN * search > n * (points.scan_filter() or points).cost
 
 
 def make_plan(
@@ -103,10 +121,10 @@ def make_plan(
     elif n <= FEW_POINTS and n**2 / 2 * points.cost <= HARMLESS_BUILD:
         reason = "there are few points, so the build is quick whatever the data"
     elif scan_is_better(points, n, dimension):
-        reason = f"{growth}, an expansion rate at which finger lists would prune too little to pay for their build"
+        reason = f"{growth}, an expansion rate at which an index would prune too little to pay for its build"
         return Plan("scan", reason, 0, dimension, calls)
     else:
-        reason = f"{growth}, few enough for finger lists to prune"
-    size, links, pivots = choose_cells(points, dimension)
-    alpha = alpha or choose_alpha(points, n, dimension)
+        reason = f"{growth}, few enough for an index to prune"
+    size, links, pivots = choose_cells(points, n, dimension)
+    alpha = alpha or choose_alpha(points, n, dimension, leaf_size == 1)
     return Plan("skip_list", reason, alpha, dimension, calls, leaf_size or size, links, pivots)

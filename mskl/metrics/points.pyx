@@ -7,6 +7,9 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* address)
+
 cdef enum:
     BATCH = 128
 
@@ -241,24 +244,27 @@ cdef first_equal_records(const char* base, Py_ssize_t count, size_t size, const 
     """
     cdef int bits = int(2 * count + 1).bit_length()
     cdef uint64_t slot, mask = (<uint64_t>1 << bits) - 1
+    cdef uint32_t tag, tags = <uint32_t>~(mask >> 1)
     cdef Py_ssize_t i
     cdef Record record, other
     result = np.empty(count, np.int64)
     cdef int64_t[::1] first = result
-    cdef uint32_t[::1] table = np.zeros(mask + 1, np.uint32)  # position + 1
+    cdef uint32_t[::1] table = np.zeros(mask + 1, np.uint32)  # position + 1, and in the bits above some of its hash
     with nogil:
         for i in range(count):
             record = record_at(base, size, starts, i)
-            first[i] = hash_record(record.start, record.size) >> (64 - bits)
+            first[i] = hash_record(record.start, record.size)
         for i in range(count):
-            slot = first[i]
-            record = record_at(base, size, starts, i)
+            prefetch(&table[<uint64_t>first[min(i + 16, count - 1)] >> (64 - bits)])
+            slot, tag = <uint64_t>first[i] >> (64 - bits), <uint32_t>first[i] & tags
             while table[slot]:
-                other = record_at(base, size, starts, table[slot] - 1)
-                if other.size == record.size and not memcmp(other.start, record.start, record.size):
-                    break
+                if table[slot] & tags == tag:
+                    record = record_at(base, size, starts, i)
+                    other = record_at(base, size, starts, (table[slot] & ~tags) - 1)
+                    if other.size == record.size and not memcmp(other.start, record.start, record.size):
+                        break
                 slot = (slot + 1) & mask
             if not table[slot]:
-                table[slot] = i + 1
-            first[i] = table[slot] - 1
+                table[slot] = (i + 1) | tag
+            first[i] = (table[slot] & ~tags) - 1
     return result

@@ -84,7 +84,7 @@ def in_cells(store: Store, is_metric: bool, threads: int, progress: bool) -> Sto
     """The points of a scan, or of full lists, in cells. Unless `is_metric`, no search of them prunes by distance."""
     n = len(store.points)
     points, ranks = store.points.for_pairs(), np.arange(n)
-    size, links, pivots = choose_cells(points, store.dimension or math.inf)
+    size, links, pivots = choose_cells(points, n, store.dimension or math.inf)
     if store.lists is None:
         size, links = max(math.isqrt(n), 2), 16
     plan = Plan("skip_list", store.reason, store.alpha, store.dimension or 1.0, 0, size, links, pivots)
