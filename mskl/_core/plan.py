@@ -96,10 +96,8 @@ def scan_is_better(points: Points, n: int, dimension: float) -> bool:
     columns = offset_columns(points)
     if dimension <= LOW_DIMENSION or dimension > highest_dimension(points):
         return dimension > LOW_DIMENSION
-    if columns:
-        search = min(70 * 2.25**dimension, n) * 0.2 * columns
-    else:
-        search = 30 * 1.9**dimension * (points.cost + 45)
+    by_offsets = min(70 * 2.25**dimension, n) * 0.2 * columns
+    search = by_offsets if columns else 30 * 1.9**dimension * (points.cost + 45)
     return LEAST_GAIN * search > n * (points.scan_filter() or points).cost
 
 

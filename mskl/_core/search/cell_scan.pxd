@@ -12,7 +12,8 @@ from ..._runtime.progress cimport ProgressMonitor
 from ...metrics.points cimport Points
 from ..simd.loops cimport Loops
 from ..simd.screen cimport (
-    BLOCK, LARGEST_OFFSET, LONGEST_LINK, MOST_GROUPS, MOST_SORTED, SCREEN_ERROR, SCREEN_TINY, OffsetLoops, Pivots, Screen, ScreenLoops
+    BLOCK, LARGEST_OFFSET, LONGEST_LINK, MOST_GROUPS, MOST_SORTED, SCREEN_ERROR, SCREEN_TINY,
+    OffsetLoops, Pivots, Screen, ScreenLoops
 )
 from ..storage.cells cimport Cell, Cells
 from ..storage.centers cimport links_of

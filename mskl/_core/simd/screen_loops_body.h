@@ -224,7 +224,8 @@ TARGET ALWAYS_INLINE ptrdiff_t NAME(shortlist)(const Frame *frame, const Screen 
     uint32_t unsorted[MOST_SORTED];
     ptrdiff_t count = NAME(between)(screen, 1, 0, NAME(limit)(frame, screen, reach, norm), positions);
     if (count < 2 || count > MOST_SORTED || !screen->groups) {
-        for (ptrdiff_t t = 0; t < count; t++) positions[t] = screen->firsts[positions[t] / BLOCK] + positions[t] % BLOCK;
+        for (ptrdiff_t t = 0; t < count; t++)
+            positions[t] = screen->firsts[positions[t] / BLOCK] + positions[t] % BLOCK;
         return count;
     }
     for (ptrdiff_t t = 0; t < count; t++) { /* a key is an estimate with its last bits replaced, so that keys differ */
