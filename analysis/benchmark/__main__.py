@@ -16,6 +16,7 @@ SECTIONS = {
     "scan": "Where the index scans",
     "kinds": "Strings, hashes, sparse rows and graphs",
     "brute_force": "Every family of metrics against brute force: the worst of its twelve jobs",
+    "files": "From files",
     "costly": "Costly metrics",
     "paper": "The paper's parallel builders",
 }

@@ -13,13 +13,14 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from . import build, closest_pair, dbscan, knn, profile, radius
+from . import build, closest_pair, dbscan, join, knn, profile, radius
 from .messages import as_options, note, say
 
 __all__ = ["main"]
 
 COMMANDS = {
     "knn": knn,
+    "join": join,
     "radius": radius,
     "dbscan": dbscan,
     "closest-pair": closest_pair,
@@ -30,6 +31,7 @@ COMMANDS = {
 EXAMPLES = """\
 examples:
   mskl knn cities.csv -k 5 --metric great_circle --id name
+  mskl join customers.csv shops.csv --metric great_circle --max-distance 25
   mskl build cities.csv --metric great_circle --id name -o cities.mskl
   mskl radius cities.mskl --queries stops.csv -r 25
   mskl knn --help

@@ -3,21 +3,20 @@
 import argparse
 from typing import Any
 
-import numpy as np
-
 import mskl
 
 from ..metrics import traits_of
 from .drawing import check_picture, draw_clusters
 from .indexing import add_index_options, add_output_option, open_index
 from .inputs import add_data_options, distance, file_name, whole_number
+from .kept_columns import add_keep_option, write_labels
 from .messages import note
-from .tables.results import Column, write_results
 
 EXAMPLES = """\
 examples:
   mskl dbscan points.csv --eps 0.3 --min-samples 10
   mskl dbscan cities.csv --metric great_circle --id name --eps 25 --plot clusters.png -o clusters.csv
+  mskl dbscan cities.csv --metric great_circle --eps 25 --keep-columns -o cities.xlsx
   mskl dbscan words.txt --metric levenshtein --id line --eps 1 --min-samples 2
 """
 
@@ -41,6 +40,7 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--plot", metavar="PICTURE", type=file_name, help="draw the clusters in a .png, .svg, .pdf or .jpg file"
     )
+    add_keep_option(parser)
     add_output_option(parser)
     add_data_options(parser)
     add_index_options(parser)
@@ -59,4 +59,4 @@ def run(args: argparse.Namespace) -> None:
         draw_clusters(
             args.plot, index, data, labels, f"DBSCAN, eps = {eps}, min_samples = {args.min_samples}\n{summary}"
         )
-    write_results(args.output, [Column("row", data.ids), Column("cluster")], [(np.arange(len(labels)), labels)])
+    write_labels(args, data, labels)

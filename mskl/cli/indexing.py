@@ -22,6 +22,8 @@ NAMES = {
     "positions": (int, True),
     "id_position": (int, False),
     "width": (int, False),
+    "skipped": (int, True),
+    "crs": (str, False),
 }
 
 
@@ -30,6 +32,9 @@ def add_index_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--algorithm", choices=["auto", "skip_list", "scan"], help="default: auto")
     group.add_argument(
         "--alpha", type=whole_number, metavar="N", help="points in a finger list (default: from the data)"
+    )
+    group.add_argument(
+        "--leaf-size", type=whole_number, metavar="N", help="mean points in a cell (default: from the data)"
     )
     group.add_argument(
         "--seed", type=lambda text: whole_number(text, 0), metavar="N", help="of the shuffle (default: 0)"
@@ -84,12 +89,13 @@ def open_index(args: argparse.Namespace) -> tuple[MetricSkipList, Data, Dataset 
             inherited = _options_for_queries(args, data, has_queries)
             return index, data, load_queries(args, data, inherited) if has_queries else None
         data = read_data(args, source, request)
-    queries = load_queries(args, data, {}) if has_queries else None
+    queries = load_queries(args, data, file_options(args) if args.is_join else {}) if has_queries else None
     index = MetricSkipList(
         data.items,
         data.metric,
         metric_params=data.metric_params,
         alpha=args.alpha,
+        leaf_size=args.leaf_size,
         seed=args.seed or 0,
         algorithm=args.algorithm or "auto",
         n_jobs=args.jobs,
@@ -116,6 +122,9 @@ def _saved_data(index: MetricSkipList, metadata: dict[str, Any], request: Reques
     positions = [*(data.positions or []), *([] if data.id_position is None else [data.id_position])]
     if (data.ids is not None and len(data.ids) != len(index)) or any(not 0 <= p < (data.width or 0) for p in positions):
         raise request.error("it is corrupted: its ids or columns do not fit the index")
+    skipped = data.skipped or []
+    if skipped != sorted(set(skipped)) or any(not 0 <= row < len(index) + len(skipped) for row in skipped):
+        raise request.error("it is corrupted: its skipped rows do not fit the index")
     return data
 
 
@@ -123,9 +132,13 @@ def _options_for_queries(args: argparse.Namespace, data: Data, has_queries: bool
     """A saved index needs no reading, so options for reading that say something new can only mean the queries."""
     if args.metric and metric_name(args.metric) != data.metric:
         raise ValueError(f"{args.data} was built with the metric {data.metric}: build it again for {args.metric}")
-    for name in ("param", "algorithm", "alpha", "seed"):
+    for name in ("param", "algorithm", "alpha", "leaf_size", "seed"):
         if getattr(args, name) not in (None, []):
-            raise ValueError(f"--{name} was settled when {args.data} was built: leave it out, or build again")
+            raise ValueError(
+                f"--{name.replace('_', '-')} was settled when {args.data} was built: leave it out, or build again"
+            )
+    if stray := file_options(args, "--right-"):
+        raise ValueError(f"--right-{next(iter(stray))} was settled when {args.data} was built: leave it out")
     options = file_options(args)
     if fold(options.get("id", "")) == fold(data.id_column or ""):
         options.pop("id", None)

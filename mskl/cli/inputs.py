@@ -13,9 +13,10 @@ from .metrics import as_graph, metric_name, parse_params
 from .tables.names import axis_of
 from .tables.reading import LINE, read_points, read_source
 from .tables.sources import Source, open_source
-from .tables.table import Dataset, Kind, Request
+from .tables.table import Column, Dataset, Kind, Request
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+FORMATS = "CSV, text, JSON Lines, GeoJSON, .npy, Parquet, .xlsx or PLY, packed or not, or - for standard input"
 FILE_OPTIONS = ("columns", "id", "delimiter", "decimal", "encoding", "header", "skip", "sheet")
 
 
@@ -29,13 +30,12 @@ class Data(Dataset):
 
 def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True, name: str = "data") -> None:
     """Add DATA, the metric, how to read the file, and --quiet. Unless `required`, ``args.data`` may be None."""
-    parser.add_argument(
-        name,
-        metavar="DATA",
-        type=file_name,
-        nargs=None if required else "?",
-        help="CSV, TSV, text, .npy, Parquet or .xlsx, packed or not, or - for standard input",
-    )
+    parser.add_argument(name, metavar="DATA", type=file_name, nargs=None if required else "?", help=FORMATS)
+    add_reading_options(parser, "reading DATA (found from the file unless given)")
+
+
+def add_reading_options(parser: argparse.ArgumentParser, title: str, description: str | None = None) -> None:
+    parser.set_defaults(is_join=False, keep_columns=False)
     parser.add_argument("-q", "--quiet", action="store_true", help="no notes and no progress bar")
     group = parser.add_argument_group("the metric")
     group.add_argument("--metric", metavar="NAME", help=f"{', '.join(sorted(METRICS))} (default: euclidean)")
@@ -46,7 +46,13 @@ def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True, 
         metavar="NAME=VALUE",
         help="a parameter of the metric: a number, a list such as 1,2,3, or @FILE for a matrix or a graph's edges",
     )
-    _add_file_options(parser.add_argument_group("reading DATA (found from the file unless given)"), "--")
+    group = parser.add_argument_group(title, description)
+    add_file_options(group, "--")
+    group.add_argument(
+        "--skip-bad-rows",
+        action="store_true",
+        help="leave out rows that give no point, in all files, and name their lines; other rows keep their numbers",
+    )
 
 
 def add_query_options(parser: argparse.ArgumentParser, what: str) -> None:
@@ -54,10 +60,10 @@ def add_query_options(parser: argparse.ArgumentParser, what: str) -> None:
         "the queries", "Each option for reading DATA has a twin for this file: --query-columns, --query-id and so on."
     )
     group.add_argument("--queries", metavar="FILE", type=file_name, help=what)
-    _add_file_options(group, "--query-")
+    add_file_options(group, "--query-")
 
 
-def _add_file_options(group: Any, prefix: str) -> None:
+def add_file_options(group: Any, prefix: str) -> None:
     def add(name: str, text: str, **options: Any) -> None:
         group.add_argument(prefix + name, help=text if prefix == "--" else argparse.SUPPRESS, **options)
 
@@ -123,7 +129,23 @@ def file_options(args: argparse.Namespace, prefix: str = "--") -> dict[str, Any]
 
 
 def data_request(args: argparse.Namespace) -> Request:
-    return Request(args.data, on_note=functools.partial(note, args), **file_options(args))
+    """In a join the data is RIGHT, and the plain options go for both files."""
+    if args.is_join:
+        return _request(args, args.data, "--right-", file_options(args))
+    return _request(args, args.data, "--", {})
+
+
+def _request(args: argparse.Namespace, path: str, prefix: str, inherited: dict[str, Any]) -> Request:
+    own = file_options(args, prefix)
+    return Request(
+        path,
+        skip_bad_rows=args.skip_bad_rows,
+        keep=args.keep_columns,
+        shared=inherited.keys() - own if args.is_join else (),
+        prefix=prefix,
+        on_note=functools.partial(note, args),
+        **inherited | own,
+    )
 
 
 def load_data(args: argparse.Namespace) -> Data:
@@ -145,7 +167,8 @@ def read_data(args: argparse.Namespace, source: Source, request: Request) -> Dat
         raise request.error("it has no rows of data")
     if request.kind == "edges":
         graph = as_graph(dataset.items)
-        dataset, params = Dataset(list(graph), list(graph), id_column=LINE), params | {"graph": graph}
+        nodes = list(graph)
+        dataset, params = Dataset(nodes, nodes, id_column=LINE, kept=[Column("node", nodes)]), params | {"graph": graph}
     if args.metric is None and {found and found[0] for found in map(axis_of, dataset.columns or [])} >= {0, 1}:
         note(args, "the metric is euclidean, but the columns look like degrees: --metric great_circle gives kilometres")
     return Data(**vars(dataset), metric=metric, metric_params=params)
@@ -157,15 +180,24 @@ def _kind(metric: str, params: dict[str, Any]) -> Kind:
 
 def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]) -> Dataset:
     """Read the file of queries, by the data's column names where it has them."""
-    options = inherited | file_options(args, "--query-")
-    notes = functools.partial(note, args)
-    request = Request(
-        args.queries, _kind(data.metric, data.metric_params), like=data, prefix="--query-", on_note=notes, **options
-    )
+    request = _request(args, args.queries, "--left-" if args.is_join else "--query-", inherited)
+    request.kind, request.like = _kind(data.metric, data.metric_params), data
     queries = read_points(request)
-    if data.positions and queries.positions and len(data.positions) != len(queries.positions):
-        found, needed = len(queries.positions), len(data.positions)
-        raise request.error(f"its points have {found} columns, but the data's have {needed}: give --query-columns")
-    if data.ids is not None and queries.ids is None:
+    found, needed = _width(queries), _width(data)
+    if found and needed and found != needed:
+        raise request.error(
+            f"its points have {found} columns, but the data's have {needed}: give {request.prefix}columns"
+        )
+    if data.crs and queries.crs and data.crs != queries.crs:
+        raise request.error(f"its coordinates are in {queries.crs}, but the data's are in {data.crs}: convert one")
+    if data.ids is not None and queries.ids is None and not request.keep:
         request.note("queries are numbered from 0: --query-id gives the column that names them")
     return queries
+
+
+def _width(dataset: Dataset) -> int:
+    """The numbers or cells in a point, or 0 if that is unknown. One column of lists may hold any number."""
+    columns = len(dataset.positions or dataset.columns or ())
+    if columns and getattr(dataset.items, "ndim", 1) == 2 and len(dataset.items):
+        return dataset.items.shape[1]
+    return columns if columns > 1 else 0

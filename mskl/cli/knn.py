@@ -3,19 +3,16 @@
 import argparse
 from typing import Any
 
-import numpy as np
-
 import mskl
 
 from .indexing import open_index
-from .inputs import whole_number
-from .pairs import add_search_options, own_pairs, write_pairs
+from .pairs import add_nearest_options, add_search_options, nearest_pairs, own_pairs, within, write_pairs
 
 EXAMPLES = """\
 examples:
   mskl knn points.csv -k 5                       each row's 5 nearest other rows
   mskl knn cities.csv --queries stops.csv -k 3 --metric great_circle --columns lat,lon --id name
-  mskl knn cities.mskl --queries stops.csv -o nearest.xlsx
+  mskl knn cities.mskl --queries stops.csv -k 3 --max-distance 25 -o nearest.xlsx
   echo recieve | mskl knn words.txt --queries - -k 3 --metric levenshtein
 """
 
@@ -28,15 +25,16 @@ def add_parser(subparsers: Any) -> None:
         "Ties go to the earlier row. DATA may be a saved index.",
         epilog=EXAMPLES,
     )
-    parser.add_argument("-k", type=whole_number, default=1, help="neighbors for each query (default: 1)")
+    add_nearest_options(parser, "neighbors for each query")
     add_search_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     index, data, queries = open_index(args)
+    # With a limit on the distance, k is only the most that a query gets.
+    k = args.k if args.max_distance is None else max(1, min(args.k, len(index) - (queries is None)))
     if queries is None:
-        pairs = own_pairs(mskl.knn_graph(index, args.k))
+        pairs = within(own_pairs(mskl.knn_graph(index, k)), args.max_distance)
     else:
-        distances, rows = index.query(queries.items, args.k)
-        pairs = np.repeat(np.arange(len(rows)), args.k), rows.ravel(), distances.ravel()
+        pairs = nearest_pairs(index, queries.items, k, args.max_distance)
     write_pairs(args, data, queries, pairs)

@@ -55,6 +55,7 @@ def run(args: argparse.Namespace) -> None:
         data.metric,
         metric_params=data.metric_params,
         alpha=args.alpha,
+        leaf_size=args.leaf_size,
         algorithm=args.algorithm or "auto",
         sweep_size=args.sweep_size,
         seed=args.seed or 0,

@@ -10,7 +10,7 @@ import mskl
 from ..index import engine_of
 from .indexing import open_index
 from .inputs import distance
-from .pairs import add_search_options, own_pairs, write_pairs
+from .pairs import add_search_options, named_rows, own_pairs, write_pairs
 from .tables.results import Column, write_results
 
 EXAMPLES = """\
@@ -42,8 +42,8 @@ def run(args: argparse.Namespace) -> None:
             counts = engine.count_own(args.radius, engine.threads(index.n_jobs), index.progress) - 1  # not itself
         else:
             counts = index.query_radius(queries.items, args.radius, count_only=True)
-        columns = [Column("query", (queries or data).ids), Column("count")]
-        write_results(args.output, columns, [(np.arange(len(counts)), counts)])
+        query, asked = named_rows("query", queries or data, np.arange(len(counts)))
+        write_results(args.output, [query, Column("count")], [(asked, counts)])
     elif queries is None:
         write_pairs(args, data, None, own_pairs(mskl.radius_graph(index, args.radius)))
     else:

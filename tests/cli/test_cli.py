@@ -1,6 +1,5 @@
 import csv
 import gzip
-import io
 import os
 import re
 import subprocess
@@ -36,23 +35,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, content in FILES.items():
         Path(name).write_text(content)
-
-
-@pytest.fixture
-def run(capsys, monkeypatch):
-    """The rows below the header. ``run.header`` and ``run.errors`` have the rest of the output."""
-
-    def run(command, stdin="", status=0):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
-        try:
-            assert main(command.split()) == status
-        except SystemExit as stop:
-            assert stop.code == status
-        run.output, run.errors = capsys.readouterr()
-        run.header, *rows = list(csv.reader(io.StringIO(run.output))) or [None]
-        return rows
-
-    return run
 
 
 def rounded(rows):
@@ -172,6 +154,12 @@ def test_a_flat_sheet_is_drawn_true_to_scale():
     np.testing.assert_allclose(cdist(plane, plane), cdist(sheet, sheet), atol=1e-6)
 
 
+def test_leaf_size_reaches_the_index(run):
+    np.save("points.npy", np.random.default_rng(0).random((200, 2)))
+    run("build points.npy --leaf-size 7 -o saved")
+    assert mskl.load("saved").leaf_size == 7
+
+
 def test_says_why_it_scans(run):
     np.save("wide.npy", np.random.default_rng(0).normal(size=(3000, 64)).astype(np.float32))
     run("build wide.npy -o wide.mskl")
@@ -189,7 +177,11 @@ def test_says_why_it_scans(run):
         ("knn line.txt -k 0", 2, "whole number from 1"),
         ("radius line.txt -r nan", 2, "number from 0"),
         ("knn missing.csv", 1, "missing.csv: No such file"),
-        ("knn .", 1, "Is a directory"),
+        ("knn .", 1, "nothing but Parquet files"),
+        ("knn saved --leaf-size 3", 1, "--leaf-size was settled"),
+        ("join line.txt saved --right-columns 1", 1, "--right-columns was settled"),
+        ("join line.txt towns.csv -o line.txt", 1, "also an input"),
+        ("dbscan saved --eps 1 --keep-columns -q", 1, "keeps only the ids"),
         ("knn line.txt -k 3", 1, "k = 3"),
         ("knn line.txt --metric eucldean", 1, "unknown metric"),
         ("knn line.txt --param p", 1, "NAME=VALUE"),
@@ -257,7 +249,7 @@ def test_help_has_examples(run, command):
 
 def test_plain_install_in_a_pipe_that_closes():
     Path("many.csv").write_text("name,x\n" + "".join(f"é{row},{row}\n" for row in range(3000)), "utf-8")
-    extras = ["pandas", "pyarrow", "openpyxl", "matplotlib", "networkx", "sklearn", "dask"]
+    extras = ["pandas", "pyarrow", "openpyxl", "matplotlib", "networkx", "sklearn", "dask", "shapely", "trimesh"]
     program = (
         f"import sys, runpy; sys.modules.update(dict.fromkeys({extras})); runpy.run_module('mskl', {{}}, '__main__')"
     )

@@ -1,5 +1,11 @@
 """The commands' files: points as people save them (`reading`), and tables of results (`results`).
 
-Reading goes from bytes (`sources`) to text (`decoding`), to a `table` (`delimited`, `excel`, `arrays`, then `layout`),
-to the chosen `columns`, whose cells become numbers in `numerals`.
+    sources      a path or standard input -> unpacked bytes, and their format
+    decoding     bytes -> text
+    delimited, excel                text cells, whose title and header `layout` finds   \\
+    npy, parquet, json_rows, ply    columns that have types (`typed`)                   /  -> a `table`
+    columns      which columns hold the points
+    collecting   the table's blocks -> items, through `number_columns`, `geometry` and `bad_rows`
+
+`cells` is the compiled part: it cuts text into cells and reads plain numbers. `numerals` reads all other numbers.
 """

@@ -1,10 +1,14 @@
 """Which columns of a table hold the points, and which one names the rows."""
 
 import re
+from collections.abc import Sequence
 
-from .names import CLASSES, LABELS, ROW_NUMBERS, axis_of, find_axes
-from .numerals import is_missing, is_number
+from .geometry import holds_geometry
+from .names import CLASSES, LABELS, NOT_COORDINATES, ROW_NUMBERS, axis_of, find_axes
+from .numerals import Formula, is_missing, is_number
 from .table import Request, Table, fold, listing, shorten
+
+PLAIN_AXES = ((0, True), (1, True))
 
 
 def choose_columns(table: Table, request: Request) -> tuple[list[int], int | None]:
@@ -17,13 +21,34 @@ def choose_columns(table: Table, request: Request) -> tuple[list[int], int | Non
             raise ValueError(f"{request.prefix}columns names a column twice")
     else:
         chosen = _like_the_data(table, request) or _by_content(table, request, free)
-        if unused := [table.column(p) for p in free if p not in chosen]:
-            options = f"{request.prefix}columns" + (f" and {request.prefix}id" if label is None else "")
-            request.note(f"not using column{'s' * (len(unused) > 1)} {listing(unused)}: see {options}")
-        classes = [table.column(p) for p in chosen if table.names and fold(table.names[p]) in CLASSES]
-        if classes and request.kind == "numbers" and not request.like:
-            request.note(f"column {classes[0]} counts as a coordinate: if it is none, give {request.prefix}columns")
-    return _latitude_first(table, request, chosen) if request.kind == "places" else chosen, label
+        _explain(table, request, chosen, sorted(set(free) - set(chosen)), label)
+    if request.kind == "places" and not is_geometry(table, request, chosen):
+        chosen = _latitude_first(table, request, chosen)
+    return chosen, label
+
+
+def is_geometry(table: Table, request: Request, chosen: list[int]) -> bool:
+    return request.kind in ("numbers", "places") and len(chosen) == 1 and holds_geometry(table, chosen[0], request)
+
+
+def _explain(table: Table, request: Request, chosen: list[int], unused: list[int], label: int | None) -> None:
+    """Say what was left out, and what may have been taken for a coordinate by mistake."""
+    option = f"{request.prefix}columns"
+    if unused and request.keep:
+        used = listing([*map(table.column, chosen)])
+        request.note(f"distances are measured on column{'s' * (len(chosen) > 1)} {used}: see {option}")
+    elif unused:
+        options = option + (f" and {request.prefix}id" if label is None else "")
+        request.note(
+            f"not using column{'s' * (len(unused) > 1)} {listing([*map(table.column, unused)])}: see {options}"
+        )
+    if request.kind != "numbers" or request.like or not table.names:
+        return
+    names = [table.folded[position] for position in chosen]
+    if classes := [position for position, name in zip(chosen, names, strict=True) if name in CLASSES]:
+        request.note(f"column {table.column(classes[0])} counts as a coordinate: if it is none, give {option}")
+    elif names[:3] == ["x", "y", "z"] and NOT_COORDINATES.intersection(names):
+        request.note(f"all {len(names)} columns count as coordinates: for the positions alone give {option} x,y,z")
 
 
 def find_columns(table: Table, name: str, request: Request) -> list[int]:
@@ -41,7 +66,7 @@ def find_columns(table: Table, name: str, request: Request) -> list[int]:
 
 
 def _named(table: Table, name: str, request: Request) -> list[int]:
-    found = [position for position, other in enumerate(table.names or []) if fold(other) == fold(name)]
+    found = table.by_name.get(fold(name), [])
     if len(found) > 1 and table.names:
         exact = [position for position in found if table.names[position] == name.strip()]
         if len(exact) != 1:
@@ -52,7 +77,7 @@ def _named(table: Table, name: str, request: Request) -> list[int]:
 
 
 def _has_anything(table: Table, position: int) -> bool:
-    return bool(table.names and table.names[position]) or any(row[position].strip() for row in table.head)
+    return bool(table.names and table.names[position]) or any(map(str.strip, table.top(position)))
 
 
 def _choose_id(table: Table, request: Request) -> int | None:
@@ -78,19 +103,19 @@ def _same_layout(table: Table, request: Request) -> bool:
 
 def _like_the_data(table: Table, request: Request) -> list[int]:
     """For queries: the columns that are called as the data's are, in whatever order they come."""
-    if request.like and request.like.positions and _same_layout(table, request):
+    if request.like and request.like.positions and not table.usual and _same_layout(table, request):
         if request.like.positions != sorted(request.like.positions):
             order = listing([*map(table.column, request.like.positions)])
             request.note(f"its columns are taken in the same order as the data's: {order}")
         return request.like.positions
     if not (request.like and request.like.columns and table.names):
         return []
-    if list(map(fold, request.like.columns)) == list(map(fold, table.names)):
+    if list(map(fold, request.like.columns)) == table.folded:
         return list(range(table.width))
     found = [_named(table, name, request) for name in request.like.columns]
-    if all(found):
+    if all(found) and not (table.usual and is_geometry(table, request, table.usual)):
         return [positions[0] for positions in found]
-    if request.kind != "places":
+    if request.kind != "places" and not _geometries(table, request, range(table.width)):
         if any(found):
             missing = request.like.columns[found.index([])]
             raise request.error(f"it has no column {missing!r}, as the data has: give {request.prefix}columns")
@@ -102,11 +127,22 @@ def _like_the_data(table: Table, request: Request) -> list[int]:
 
 def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
     option = f"{request.prefix}columns"
+    if table.usual and (request.kind == "numbers" or is_geometry(table, request, table.usual)):
+        return table.usual
+    geometries = _geometries(table, request, free)
     if request.kind == "places" and table.names and all(axes := find_axes(table.names)):
         for what, found in zip(("latitude", "longitude"), axes, strict=True):
-            if len(found) > 1:
+            if len(found) > 1 and not geometries:
                 raise request.error(f"columns {listing([*map(table.column, found)])} may be the {what}: give {option}")
-        return [axes[0][0], axes[1][0]]
+        # A geometry outranks columns such as origin_lat, but not a plain latitude and longitude.
+        if not geometries or all(len(found) == 1 and axis_of(table.names[found[0]]) in PLAIN_AXES for found in axes):
+            return [axes[0][0], axes[1][0]]
+    if len(geometries) > 1 and not table.geometries:
+        raise request.error(
+            f"columns {listing([*map(table.column, geometries)])} hold geometry: give one with {option}"
+        )
+    if geometries:
+        return geometries[:1]
     free = [position for position in free if _has_anything(table, position)]
     if table.width == 1 and request.kind not in ("numbers", "places"):
         return [0]  # a word can be its own id
@@ -123,7 +159,7 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
         return free
     if request.kind == "sets" and len(numeric) > 1:
         return numeric
-    texts = [position for position in free if position not in numeric] or free
+    texts = sorted(set(free) - set(numeric)) or free
     if len(texts) != 1:
         lines = f" (or {request.prefix}delimiter tab for whole lines)" if table.delimiter == "," else ""
         has = listing([*map(table.column, free)])
@@ -131,18 +167,26 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
     return texts
 
 
+def _geometries(table: Table, request: Request, free: Sequence[int]) -> list[int]:
+    if request.kind not in ("numbers", "places"):
+        return []
+    return list(table.geometries) or [position for position in free if holds_geometry(table, position, request)]
+
+
 def _is_numeric(table: Table, position: int, angles: bool) -> bool:
     """One number is enough, so that a slip is reported and does not cost the column. But a name may be 007."""
-    cells = [row[position] for row in table.head]
-    if table.names and fold(table.names[position]) in LABELS:
+    cells = table.top(position)
+    if table.names and table.folded[position] in LABELS:
         return all(is_number(cell, angles) or is_missing(cell) for cell in cells)
-    return not cells or any(is_number(cell, angles) for cell in cells)
+    if not cells or any(is_number(cell, angles) for cell in cells):
+        return True
+    return {type(cell) for cell in cells if cell} == {Formula}  # so that they are reported, and not dropped
 
 
 def _no_numbers(table: Table, free: list[int], places: bool) -> str:
-    if not free or not table.head:
+    if not free or not table.top(free[-1]):
         return "it has no column of numbers besides the ids"
-    example = f"column {table.column(free[-1])} has {shorten(table.head[0][free[-1]])!r}"
+    example = f"column {table.column(free[-1])} has {shorten(table.top(free[-1])[0])!r}"
     if places:
         return f"it has no column of numbers ({example}): the latitude and the longitude each need their own"
     return f"it has no column of numbers ({example}): for text give --metric levenshtein, hamming or jaccard"
@@ -153,8 +197,8 @@ def _numbers_the_rows(table: Table, position: int) -> bool:
         return False
     if table.names[position] in table.index_columns:
         return True
-    name = fold(table.names[position])
-    return name in ROW_NUMBERS or (position == 0 and not name and all(row[0].isdigit() for row in table.head))
+    name = table.folded[position]
+    return name in ROW_NUMBERS or (position == 0 and not name and all(cell.strip().isdigit() for cell in table.top(0)))
 
 
 def _latitude_first(table: Table, request: Request, chosen: list[int]) -> list[int]:

@@ -7,6 +7,7 @@ be; where that gives nonsense in cells that are used, the reader stops and shows
 import codecs
 import contextlib
 import io
+import itertools
 import re
 from collections.abc import Iterable
 from typing import TextIO
@@ -20,6 +21,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+LINE = re.compile(rb"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n")
 OTHER_PAGES = ("cp1250", "cp1251", "cp932", "gbk", "cp949", "mac_roman", "cp850")
 
 # Western text has no long runs of accented letters, and no signs within words.
@@ -49,7 +51,8 @@ class Text:
         self.encoding = marked or request.encoding or _unmarked_utf16(content) or "utf-8"
         self.guessed = False
         try:
-            start = self.content.decode(self.encoding)[:4096]
+            is_ascii = self.encoding == "utf-8" and self.content.isascii()
+            start = (self.content[:4096] if is_ascii else self.content).decode(self.encoding)[:4096]
         except LookupError:
             raise ValueError(f"{request.prefix}encoding {self.encoding} is not a known text encoding") from None
         except UnicodeDecodeError as error:
@@ -64,7 +67,7 @@ class Text:
                 self.encoding = "cp1252"
             start = self.open().read(4096)
         if len(re.findall(r"[\0-\x08\x0e-\x1a]", start)) > max(2, len(start) // 20):
-            raise request.error("it is not text, nor .npy, Parquet, .xlsx or a saved index")
+            raise request.error("it is not text, nor .npy, Parquet, .xlsx, PLY or a saved index")
 
     def open(self) -> TextIO:
         """The lines, whichever way they end, after those that the request skips."""
@@ -73,6 +76,15 @@ class Text:
             if not lines.readline():
                 break
         return lines
+
+    def in_utf8(self) -> tuple[bytes, int]:
+        """The content, and the offset of the first line that the request does not skip."""
+        if self.guessed or self.encoding not in ("utf-8", "utf-8-sig"):
+            return self.open().read().encode(errors="replace"), 0
+        start = len(codecs.BOM_UTF8) if self.content.startswith(codecs.BOM_UTF8) else 0
+        for line in itertools.islice(LINE.finditer(self.content, start), self.request.skip):
+            start = line.end()
+        return self.content, start
 
     def check_guess(self, cells: Iterable[str]) -> None:
         """Say how the `cells` that matter were read, if the encoding was a guess and the guess changes them."""

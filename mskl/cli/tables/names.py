@@ -10,6 +10,7 @@ LONGITUDE = {
     *("lon", "long", "lng", "longitude", "longitud", "longitudine", "longtitude"),
     *("lange", "laenge", "langengrad", "долгота", "经度", "経度"),
 }
+MAY_BE_AXIS = re.compile("|".join(sorted(LATITUDE | LONGITUDE)), re.IGNORECASE)
 ROW_NUMBERS = {"id", "index", "idx", "row", "#", "no.", "nr", "unnamed: 0", "__index_level_0__", "fid", "objectid"}
 LABELS = {
     "hash",
@@ -30,12 +31,15 @@ LABELS = {
     "country",
     "city",
 }
+NOT_COORDINATES = {"nx", "ny", "nz", "normal_x", "r", "red", "intensity"}  # what point clouds have beside x, y and z
 CLASSES = {"label", "labels", "class", "target", "cluster", "category"}
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计", "合計"}
 
 
 def axis_of(name: str) -> tuple[int, bool] | None:
     """0 for a name of latitudes and 1 for longitudes, and whether that is all it says (not so for pickup_lat)."""
+    if name.isascii() and not MAY_BE_AXIS.search(name):
+        return None
     spaced = unicodedata.normalize("NFKD", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
     words = re.findall(r"[^\W\d_]+", "".join(letter for letter in spaced if not unicodedata.combining(letter)))
     axes = [axis for axis, usual in enumerate((LATITUDE, LONGITUDE)) if usual.intersection(words)]

@@ -16,29 +16,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from mskl.cli.tables.layout import BLOCK_ROWS
-from mskl.cli.tables.reading import read_points
-from mskl.cli.tables.table import Dataset, Request
+from mskl.cli.tables.table import Dataset
 
 CLEAN = 'name,lat,lon\nZürich,47.3769,8.5417\n007,-23.5505,-46.6333\n"Washington, D.C.",38.9072,-77.0369\n=1+1,55,13\n'
+BLOCK_ROWS = 150
 IDS = ["Zürich", "007", "Washington, D.C.", "=1+1"]
 PLACES = [[47.3769, 8.5417], [-23.5505, -46.6333], [38.9072, -77.0369], [55, 13]]
 GERMAN = "name;lat;lon\nZürich;47,3769;8,5417\n007;-23,5505;-46,6333\nWashington, D.C.;38,9072;-77,0369\n=1+1;55;13\n"
 TABS = re.sub(r"(?<=\d),(?=\d)", ".", GERMAN).replace(";", "\t")
-
-
-@pytest.fixture
-def notes():
-    return []
-
-
-@pytest.fixture
-def read(tmp_path, notes):
-    def read(content, kind="numbers", name="data.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_points(Request(str(tmp_path / name), kind, on_note=notes.append, **options))
-
-    return read
 
 
 def written(write):
@@ -158,7 +143,7 @@ def test_layouts(read, content, points):
         ("x,y\n1,2\n1e999,2\n", r"line 3, column 1"),
         ("x,y\n1,2\n1_0,2\n", r"line 3, column 1"),
         ('n,x\n"a\nb",1\nc,?\n', r"line 4, column 2"),
-        ("x,y\n1,2\n3\n5,6\n", r"line 3, column 2: the row has 1 cell, but the header on line 1 has 2"),
+        ("x,y\n1,2\n3\n5,6\n", r"line 3, column 2 \(y\): the row has 1 cell, but the header on line 1 has 2"),
         ("x,y\n1,2\n3,4,5\n5,6\n", r"line 3, column 3: the row has 3 cells"),
         ("lat,lon\n48,85,2,35\n45,76,4,83\n", r"line 2, column 3: the row has 4 cells, but the header"),
         ('n,x\na,1\n"b,2\nc,3\n', r"line 3: a quotation mark is not closed"),
@@ -221,7 +206,8 @@ def test_what_is_left_out_is_said(read, notes):
     assert not notes
 
 
-def test_rows_past_the_first_block(read):
+def test_rows_past_the_first_block(read, monkeypatch):
+    monkeypatch.setattr("mskl.cli.tables.delimited.BLOCK_CELLS", 2 * BLOCK_ROWS)
     points = np.random.default_rng(0).normal(size=(2 * BLOCK_ROWS + 5, 2))
     lines = ["x,y"] + [f"{x!r},{y!r}" for x, y in points.tolist()]
     lines.insert(BLOCK_ROWS + 7, ",")
@@ -339,10 +325,10 @@ def test_what_pandas_adds_is_not_taken_for_points_silently(read, notes):
 
 
 def test_advice_fits_the_file(read):
-    with pytest.raises(ValueError, match="json files are not read"):
-        read('[{"x": 1, "y": 2}]', name="data.json")
+    with pytest.raises(ValueError, match="kml files are not read"):
+        read("<kml></kml>", name="data.kml")
     with pytest.raises(ValueError, match="each need their own"):
-        read("name,geometry\na,POINT (2 48)\n", "places")
+        read("name,place\na,48 N 2 E\n", "places")
     with pytest.raises(ValueError, match="--delimiter tab for whole lines"):
         read("a, b\nc, d\n", "strings")
     assert read("a, b\nc, d\n", "strings", delimiter="\t").items == ["a, b", "c, d"]

@@ -1,0 +1,170 @@
+"""JSON Lines, a JSON array of rows, and GeoJSON, through the standard library's parser.
+
+An object is a row, and the members of an object within it are columns such as ``address.city``. A GeoJSON feature is a
+row of its id, its properties and its geometry.
+"""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..._runtime.memory import require_memory
+from .decoding import Text
+from .geometry import DEGREES, Geometry, crs_of, from_geojson
+from .limits import DEEPEST, check_width, too_deep
+from .numerals import Typed
+from .table import Crs, Request, Table, fold, shorten
+from .typed import as_text, typed_table
+
+SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq")
+BETWEEN = re.compile(r"[\s\x1e\ufeff]*")  # RFC 8142 starts each value with 1E; files joined by cat keep their marks
+OBJECTS = re.compile(r'[\s\x1e]*(\[\s*)?\{\s*"')
+ARRAYS = re.compile(r"\s*\[[\s\[]*-?\d[-+.\deE]*\s*,")
+
+
+def is_json(text: Text, suffix: str, request: Request) -> bool:
+    """Under another name, lines of JSON may also be the very strings to compare."""
+    if request.delimiter:
+        return False
+    start = text.open().read(4096)
+    if suffix in SUFFIXES:
+        return start.lstrip("\x1e \t\n").startswith(("{", "[", '"')) and fold(request.id or "") != "line"
+    as_lines = request.kind in ("strings", "sets", "symbols") and not request.columns
+    return not as_lines and bool(OBJECTS.match(start) or ARRAYS.match(start))
+
+
+def read_json(text: Text, request: Request) -> Table:
+    values = list(_values(text.open().read(), request))
+    lines, rows, unit = [line for line, _ in values], [value for _, value in values], "line"
+    crs: Crs | None = DEGREES
+    if len(rows) == 1 and isinstance(rows[0], list) and all(isinstance(row, dict | list) for row in rows[0]):
+        rows, unit = rows[0], "row"
+    elif any(_type_of(row) == "featurecollection" for row in rows[:1]):
+        collections, rows, unit = [_members(row) for row in rows], [], "feature"
+        for members in collections:
+            if not isinstance(members.get("features"), list):
+                raise request.error("a FeatureCollection has no list of features")
+            rows += members["features"]
+        if len(systems := {_stated_crs(members.get("crs")) for members in collections}) > 1:
+            raise request.error("its FeatureCollections have different reference systems")
+        crs = systems.pop()
+    elif _type_of(rows[0]) == "topology":
+        raise request.error("it is TopoJSON: convert it to GeoJSON")
+    elif _type_of(rows[0]) == "feature":
+        crs = _stated_crs(_members(rows[0]).get("crs"))
+    places = np.array(lines, np.int64) if unit == "line" else np.arange(len(rows))
+    columns = _columns(rows, [f"{unit} {place}" for place in places.tolist()], request)
+    names = [name.strip() for name in columns] if all(isinstance(name, str) for name in columns) else None
+    table = typed_table(names, list(columns.values()), places, unit)
+    for position, cells in enumerate(columns.values()):
+        if isinstance(next((cell for cell in cells if cell is not None), None), Geometry):
+            table.geometries[position] = crs
+    if any(_type_of(row) == "feature" for row in rows[:1]) or (unit == "feature" and not rows):
+        table.usual = [list(columns).index("geometry")]
+        table.geometries = {table.usual[0]: crs} | table.geometries
+    return table
+
+
+def _values(content: str, request: Request) -> Iterator[tuple[int, Any]]:
+    """Each value at the top, with the line on which it starts. Numbers keep their spelling."""
+    decoder = json.JSONDecoder(parse_float=Typed, parse_int=_integer, object_pairs_hook=_object)
+    line, counted, at = request.skip + 1, 0, 0
+    while (at := BETWEEN.match(content, at).end()) < len(content):  # type: ignore[union-attr]
+        line, counted = line + content.count("\n", counted, at), at
+        try:
+            value, at = decoder.raw_decode(content, at)
+        except json.JSONDecodeError as error:
+            where = f"line {error.lineno + request.skip}, character {error.colno}"
+            raise request.error(f"it is not JSON ({error.msg.removesuffix(' at')})", where) from None
+        except KeyError as error:
+            raise request.error(f"an object has {shorten(error.args[0])!r} twice", f"from line {line}") from None
+        except RecursionError:
+            raise too_deep(request, f"line {line}") from None
+        yield line, value
+
+
+def _integer(digits: str) -> int | Typed:
+    return int(digits) if len(digits) < 400 else Typed(digits)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(members := dict(pairs)) < len(pairs):
+        raise KeyError(Counter(name for name, _ in pairs).most_common(1)[0][0])
+    return members
+
+
+def _members(value: Any) -> dict[str, Any]:
+    return {name.strip().lower(): member for name, member in value.items()} if isinstance(value, dict) else {}
+
+
+def _type_of(value: Any) -> str:
+    kind = value.get("type") or value.get("Type") or value.get("TYPE") if isinstance(value, dict) else None
+    return kind.strip().lower() if isinstance(kind, str) else ""
+
+
+def _stated_crs(member: Any) -> Crs | None:
+    """GeoJSON is in degrees now, but older files may name another system."""
+    properties = _members(_members(member).get("properties"))
+    name = properties.get("name") or (f"EPSG:{properties['code']}" if "code" in properties else None)
+    return crs_of(as_text(name)) if name else DEGREES
+
+
+def _columns(rows: list[Any], places: list[str], request: Request) -> dict[Any, list[Any]]:
+    """By name, in the order of first appearance. Rows that are no objects make one column with no name."""
+    columns: dict[Any, list[Any]] = {}
+    spellings: dict[Any, Any] = {}  # of each folded name, the first
+
+    def put(name: Any, value: Any, row: int) -> None:
+        if isinstance(value, dict):
+            if _type_of(value) and _members(value).keys() & {"coordinates", "geometries"}:
+                return put("geometry" if name is None else name, from_geojson(value), row)
+            for key, member in value.items():
+                put(key if name is None else f"{name}.{key}", member, row)
+            return None
+        if name not in columns:  # Lat in one row and lat in another are one column, unless a row has both
+            known = spellings.setdefault(name and fold(name), name)
+            name = known if known in columns and len(columns[known]) <= row else name
+        if name not in columns:
+            check_width(len(columns) + 1, request, places[row])
+            if len(columns) % 64 == 0:
+                what = f"{request.source}, as a table of {len(rows):,} rows and {len(columns):,} or more names,"
+                require_memory(16 * len(rows) * len(columns), what, "give all rows the same names")
+        cells = columns.setdefault(name, [])
+        if len(cells) > row:
+            raise request.error(f"two members are both the column {shorten(name)!r}", places[row])
+        if len(cells) < row:
+            cells += [None] * (row - len(cells))
+        cells.append(value)
+        return None
+
+    for row, value in enumerate(rows):
+        if isinstance(value, dict) != isinstance(rows[0], dict) and value is not None:
+            raise request.error("its rows must be all objects, or all arrays or plain values", places[row])
+        if isinstance(value, dict | list) and _is_too_deep(value):
+            raise too_deep(request, places[row])
+        if value is not None:
+            put(None, _feature_as_row(value) if _type_of(value) == "feature" else value, row)
+    if not columns:
+        return {"geometry": [None] * len(rows)}
+    return {name: cells + [None] * (len(rows) - len(cells)) for name, cells in columns.items()}
+
+
+def _feature_as_row(feature: dict[str, Any]) -> dict[str, Any]:
+    members = _members(feature)
+    properties = dict(members["properties"]) if isinstance(members.get("properties"), dict) else {}
+    own = {"feature_id" if "id" in _members(properties) else "id": members["id"]} if "id" in members else {}
+    renamed = {f"properties.{name}" if fold(name) == "geometry" else name: cell for name, cell in properties.items()}
+    return own | renamed | {"geometry": members.get("geometry") or None}
+
+
+def _is_too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(DEEPEST):
+        members = (member for each in level for member in (each.values() if type(each) is dict else each))
+        if not (level := [member for member in members if type(member) is dict or type(member) is list]):
+            return False
+    return True
