@@ -1,7 +1,7 @@
 """Exact nearest-neighbor search in any metric space, on parallel metric skip lists.
 
-The public names are those in ``__all__``, here and in the modules `paper`, `instrument`, `examples`, `sklearn` and
-`dask`. The other modules may change in any release.
+The public names are those in ``__all__``, here and in the modules `paper`, `instrument`, `examples`, `sklearn`,
+`spatial` and `dask`. The other modules may change in any release.
 """
 
 import importlib as _importlib
@@ -25,6 +25,7 @@ __all__ = [
     "closest_pair",
     "dbscan",
     "density_peaks",
+    "hdbscan",
     "knn_graph",
     "load",
     "minimum_spanning_tree",
@@ -39,11 +40,13 @@ if _typing.TYPE_CHECKING:
     from . import instrument as instrument
     from . import paper as paper
     from . import sklearn as sklearn
+    from . import spatial as spatial
     from .apps import (
         DensityPeaks,
         closest_pair,
         dbscan,
         density_peaks,
+        hdbscan,
         knn_graph,
         minimum_spanning_tree,
         radius_graph,
@@ -54,7 +57,7 @@ else:
     def __getattr__(name: str) -> object:
         if name in __all__:
             return getattr(_importlib.import_module(".apps", __name__), name)
-        if name in ("paper", "instrument", "examples", "sklearn", "dask"):
+        if name in ("paper", "instrument", "examples", "sklearn", "spatial", "dask"):
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module 'mskl' has no attribute {name!r}")
 

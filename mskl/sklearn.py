@@ -1,4 +1,4 @@
-"""Drop-ins for scikit-learn's neighbor estimators and DBSCAN, on a `MetricSkipList`.
+"""Drop-ins for scikit-learn's neighbor estimators, ball tree, DBSCAN and HDBSCAN, on a `MetricSkipList`.
 
 They take the parameters of the classes that they stand in for, and every metric of this package. ``algorithm`` may be
 "auto", "skip_list" or "scan"; scikit-learn's "brute" means "scan" and its trees mean "auto". ``leaf_size`` is ignored.
@@ -15,7 +15,9 @@ from scipy import sparse
 from ._arguments import check_integer, check_radii
 from ._arrays import as_array, check_plain
 from ._core.search.queries import split
+from ._estimators.ball_tree import BallTree
 from ._estimators.base import Indexed
+from ._estimators.hdbscan import HDBSCAN
 from ._runtime.extras import require
 from .apps import dbscan, knn_graph, radius_graph
 from .index import engine_of
@@ -29,7 +31,7 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin, ClusterMixin, Transfor
 from sklearn.exceptions import EfficiencyWarning
 from sklearn.utils.validation import check_is_fitted
 
-__all__ = ["DBSCAN", "KNeighborsTransformer", "NearestNeighbors", "RadiusNeighborsTransformer"]
+__all__ = ["DBSCAN", "HDBSCAN", "BallTree", "KNeighborsTransformer", "NearestNeighbors", "RadiusNeighborsTransformer"]
 
 
 def _check_mode(mode: Any) -> None:

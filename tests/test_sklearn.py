@@ -32,14 +32,14 @@ def assert_same_graph(found, expected):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
-@pytest.mark.parametrize("name", ours.__all__)
+@pytest.mark.parametrize("name", sorted({*ours.__all__} - {"BallTree"}))
 def test_estimator_checks(name):
     results = check_estimator(getattr(ours, name)(), on_fail=None)
     assert [(each["check_name"], each["exception"]) for each in results if each["status"] == "failed"] == []
     assert sum(each["status"] == "passed" for each in results) > 35
 
 
-@pytest.mark.parametrize("name", ours.__all__)
+@pytest.mark.parametrize("name", sorted({*ours.__all__} - {"BallTree", "HDBSCAN"}))
 def test_parameters_are_scikit_learns(name):
     peer = getattr(sklearn.cluster if name == "DBSCAN" else sklearn.neighbors, name)
     assert getattr(ours, name)().get_params() == peer().get_params()

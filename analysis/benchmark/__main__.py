@@ -13,6 +13,8 @@ SECTIONS = {
     "index": "The index against its peers",
     "large": "Five million points",
     "applications": "Applications",
+    "hdbscan": "HDBSCAN",
+    "drop_ins": "Stand-ins for other trees",
     "scan": "Where the index scans",
     "kinds": "Strings, hashes, sparse rows and graphs",
     "brute_force": "Every family of metrics against brute force: the worst of its twelve jobs",

@@ -41,6 +41,8 @@ class Indexed(BaseEstimator):
     metric_params: dict[str, Any] | None = None
     n_jobs: int | None = None
 
+    _takes_gaps = False  # rows with NaN or infinity
+
     # What `fit` learns of the input. An estimator pickled by release 0.1.0 has none of these.
     _columns = ()
     _origin = None
@@ -62,9 +64,12 @@ class Indexed(BaseEstimator):
     def _fit_index(self, X: Any) -> tuple[MetricSkipList | None, Any]:
         """The index of X, and X as it was checked. There is no index where only scikit-learn defines the answer."""
         checked = self._check(X, reset=True)
+        return self._index_of(X, checked), checked
+
+    def _index_of(self, X: Any, checked: Any) -> MetricSkipList | None:
         metric, params = self._metric_and_params()
         if self._is_left_to_sklearn(checked):
-            return None, checked
+            return None
         algorithm = ALGORITHMS.get(str(self.algorithm), self.algorithm)
         self._origin, self._as_floats = None, False
         if isinstance(checked, np.ndarray) and not self._on_items:
@@ -74,11 +79,9 @@ class Indexed(BaseEstimator):
                 algorithm = self._follow_sklearn(checked, algorithm)
         try:
             items = self._for_index(X, checked)
-            return MetricSkipList(
-                items, metric, metric_params=params, algorithm=algorithm, n_jobs=self._jobs()
-            ), checked
+            return MetricSkipList(items, metric, metric_params=params, algorithm=algorithm, n_jobs=self._jobs())
         except NotSymmetric:
-            return None, checked
+            return None
 
     def _follow_sklearn(self, rows: NDArray[Any], algorithm: str) -> str:
         """Its trees hand a function float64, in which nothing wraps around. Its scan is right for any function."""
@@ -114,15 +117,15 @@ class Indexed(BaseEstimator):
             raise TypeError(f"X can be read only once, as it is a {type(X).__name__}: make it a list")
         check_plain(X, "X")
         if reset:
-            self._on_items = traits.takes == "items" or (traits.takes == "either" and not _has_numbers(X))
+            self._on_items = traits.takes == "items" or (traits.takes == "either" and not has_numbers(X))
             self._columns = tuple(column_names(X))  # type: ignore[assignment]
             for stale in ("n_features_in_", "feature_names_in_"):
                 self.__dict__.pop(stale, None)
-        if self._on_items or (traits.takes == "either" and isinstance(metric, str) and not _has_numbers(X)):
+        if self._on_items or (traits.takes == "either" and isinstance(metric, str) and not has_numbers(X)):
             if hasattr(X, "columns") and (reset or hasattr(self, "n_features_in_")):
                 validate_data(self, X, reset=reset, skip_check_array=True)
             return X
-        finite = "allow-nan" if _is_only_sklearns(metric) else True
+        finite = "allow-nan" if _is_only_sklearns(metric) and not self._takes_gaps else not self._takes_gaps
         if not is_table(X):
             check_plain_rows(X, "X")
             return validate_data(self, X, reset=reset, accept_sparse="csr", ensure_all_finite=finite)
@@ -176,7 +179,7 @@ def _is_only_sklearns(metric: Any) -> bool:
     return isinstance(metric, str) and full_name(metric) not in METRICS and metric in VALID_METRICS["brute"]
 
 
-def _has_numbers(X: Any) -> bool:
+def has_numbers(X: Any) -> bool:
     """Whether it is a matrix of them."""
     try:
         array = (

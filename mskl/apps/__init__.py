@@ -6,6 +6,7 @@ then runs the batches in `_kernels` on that index's engine.
 
 from ._dbscan import dbscan
 from ._graphs import knn_graph, radius_graph
+from ._hdbscan import hdbscan
 from ._pairs import closest_pair
 from ._peaks import DensityPeaks, density_peaks
 from ._spanning import minimum_spanning_tree, single_linkage
@@ -15,6 +16,7 @@ __all__ = [
     "closest_pair",
     "dbscan",
     "density_peaks",
+    "hdbscan",
     "knn_graph",
     "minimum_spanning_tree",
     "radius_graph",

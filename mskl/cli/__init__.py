@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from . import build, closest_pair, dbscan, join, knn, profile, radius
+from . import build, closest_pair, dbscan, hdbscan, join, knn, profile, radius
 from .messages import as_options, note, say
 
 __all__ = ["main"]
@@ -23,6 +23,7 @@ COMMANDS = {
     "join": join,
     "radius": radius,
     "dbscan": dbscan,
+    "hdbscan": hdbscan,
     "closest-pair": closest_pair,
     "build": build,
     "profile": profile,

@@ -3,6 +3,9 @@
 import argparse
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 import mskl
 
 from ..metrics import traits_of
@@ -37,13 +40,22 @@ def add_parser(subparsers: Any) -> None:
         metavar="N",
         help="the neighbors that make a row a core point, itself included (default: 5)",
     )
-    parser.add_argument(
-        "--plot", metavar="PICTURE", type=file_name, help="draw the clusters in a .png, .svg, .pdf or .jpg file"
-    )
+    add_plot_option(parser)
     add_keep_option(parser)
     add_output_option(parser)
     add_data_options(parser)
     add_index_options(parser)
+
+
+def add_plot_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plot", metavar="PICTURE", type=file_name, help="draw the clusters in a .png, .svg, .pdf or .jpg file"
+    )
+
+
+def summary_of(labels: NDArray[np.int64]) -> str:
+    clusters = int(labels.max(initial=-1)) + 1
+    return f"{clusters:,} cluster{'s' * (clusters != 1)}, {(labels < 0).sum():,} of {len(labels):,} rows are noise"
 
 
 def run(args: argparse.Namespace) -> None:
@@ -51,9 +63,7 @@ def run(args: argparse.Namespace) -> None:
         check_picture(args.plot)
     index, data, _ = open_index(args)
     labels = mskl.dbscan(index, args.eps, min_samples=args.min_samples)
-    clusters = int(labels.max(initial=-1)) + 1
-    summary = f"{clusters:,} cluster{'s' * (clusters != 1)}, {(labels < 0).sum():,} of {len(labels):,} rows are noise"
-    note(args, summary)
+    note(args, summary := summary_of(labels))
     if args.plot:
         eps = f"{args.eps:g} {traits_of(index.metric).unit}".strip()
         draw_clusters(

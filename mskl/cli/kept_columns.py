@@ -46,17 +46,18 @@ def add_keep_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--keep-columns", action="store_true", help="write all of DATA's columns, in place of row")
 
 
-def write_labels(args: argparse.Namespace, data: Dataset, labels: NDArray[Any]) -> None:
-    """The table row,cluster; or DATA's columns and cluster, which is blank for a row that was skipped."""
-    items = np.arange(len(labels))
+def write_labels(args: argparse.Namespace, data: Dataset, labels: NDArray[Any], **more: NDArray[Any]) -> None:
+    """The table row,cluster; or DATA's columns and cluster, which is blank for a row that was skipped. Then `more`."""
+    items, values = np.arange(len(labels)), {"cluster": labels, **more}
     if not args.keep_columns:
         row, rows = named_rows("row", data, items)
-        write_results(args.output, [row, Column("cluster")], [(rows, labels)])
+        write_results(args.output, [row, *map(Column, values)], [(rows, *values.values())])
         return
     if data.kept is None:
         raise ValueError(f"{args.data} is a saved index, which keeps only the ids: give --keep-columns the file itself")
-    columns = told_apart({"_input": data.kept}, ["cluster"])
+    columns = told_apart({"_input": data.kept}, list(values))
     rows = np.arange(len(labels) + len(data.skipped or ()))
     item_of_row = np.full(len(rows), -1)
     item_of_row[data.row_numbers(items)] = items
-    write_results(args.output, [*columns, Column("cluster", labels)], [[*[rows] * len(columns), item_of_row]])
+    added = [Column(name, cells) for name, cells in values.items()]
+    write_results(args.output, [*columns, *added], [[rows] * len(columns) + [item_of_row] * len(added)])

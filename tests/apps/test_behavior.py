@@ -23,6 +23,7 @@ APPLICATIONS = {
     "radius_graph": (0.1,),
     "closest_pair": (),
     "dbscan": (0.1,),
+    "hdbscan": (),
     "density_peaks": (0.1,),
     "minimum_spanning_tree": (),
     "single_linkage": (),

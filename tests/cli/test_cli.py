@@ -134,6 +134,31 @@ def test_output_formats(run):
         assert [row[0] for row in csv.reader(lines, delimiter="\t")] == ["query", "007", "'=1+1", "-5", '\'@a,"b"']
 
 
+def test_hdbscan(run):
+    points = make_blobs(200, centers=5, random_state=0)[0]
+    np.save("blobs.npy", points)
+    for flags, options in (
+        ("--plot blobs.png", {}),
+        (
+            "--min-cluster-size 8 --min-samples 2 --selection leaf",
+            {"min_cluster_size": 8, "min_samples": 2, "cluster_selection_method": "leaf"},
+        ),
+        ("--epsilon 1.5 --allow-single-cluster", {"cluster_selection_epsilon": 1.5, "allow_single_cluster": True}),
+        ("--max-cluster-size 20", {"max_cluster_size": 20}),
+    ):
+        found = np.array(run(f"hdbscan blobs.npy {flags}"), float).T.tolist()
+        assert found[1:] == [each.tolist() for each in mskl.hdbscan(points, return_probabilities=True, **options)]
+    assert (run.header, Image.open("blobs.png").format) == (["row", "cluster", "probability"], "PNG")
+    words = run("hdbscan words.txt --metric levenshtein --id line --min-cluster-size 2")
+    assert [row[:2] for row in words[2:4]] == [["hat", "0"], ["dog", "1"]]
+    Path("gap.csv").write_text("x,y\n0,0\n0,1\n,5\n9,0\n9,1\n")
+    kept = run("hdbscan gap.csv --min-cluster-size 2 --keep-columns --skip-bad-rows")
+    assert (run.header, kept[1:4]) == (
+        ["x", "y", "cluster", "probability"],
+        [["0", "1", "0", "1.0"], ["", "5", "", ""], ["9", "0", "1", "1.0"]],
+    )
+
+
 def test_dbscan_and_its_picture(run):
     points = make_blobs(200, centers=4, cluster_std=0.6, random_state=0)[0]
     np.save("blobs.npy", points)
@@ -198,6 +223,8 @@ def test_says_why_it_scans(run):
         ("knn saved --alpha 3", 1, "--alpha was settled"),
         ("knn line.txt --queries saved", 1, "it is a saved index"),
         ("knn wrong", 1, "ids or columns do not fit"),
+        ("hdbscan line.txt", 1, "--min-cluster-size is 5, but line.txt has only 3 rows"),
+        ("hdbscan line.txt --min-cluster-size 1", 2, "--min-cluster-size"),
         ("dbscan line.txt --eps 1 --plot picture.doc", 1, "--plot takes"),
         ("dbscan line.txt --eps 1 --plot both.svg -o both.svg", 1, "results go into .csv"),
         ("dbscan line.txt --eps 1 --min_samples 2", 2, "did you mean --min-samples.*mskl dbscan --help"),

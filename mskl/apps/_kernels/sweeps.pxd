@@ -15,6 +15,9 @@ cdef class Sweep(Batch):
     cdef const int64_t[::1] rows
 
     cdef int visit(self, QueryState* state, int thread) except -1 nogil
+    cdef int search_outside(
+        self, QueryState* state, Py_ssize_t k, int32_t low, int32_t high, double bound, int thread
+    ) except -1 nogil
     cdef int nearest_outside(
         self, QueryState* state, int32_t low, int32_t high, double bound, Hit* hit, int thread
     ) except -1 nogil

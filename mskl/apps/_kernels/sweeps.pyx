@@ -22,16 +22,21 @@ cdef class Sweep(Batch):
         with gil:
             raise NotImplementedError
 
+    cdef int search_outside(
+        self, QueryState* state, Py_ssize_t k, int32_t low, int32_t high, double bound, int thread
+    ) except -1 nogil:
+        """Find the `k` nearest points within `bound` whose keys are not negative, and not from `low` to `high`."""
+        self.queries.aim(state.probe, self.queries, state.item)
+        start_results(&state.found, k, bound)
+        leave_out(&state.found, self.keys, low, high)
+        return self.searcher.search(state, 1, self.queries, self.workspaces, thread, self.monitor)
+
     cdef int nearest_outside(
         self, QueryState* state, int32_t low, int32_t high, double bound, Hit* hit, int thread
     ) except -1 nogil:
-        """Find the nearest point within `bound` whose key is not negative, and not from `low` to `high`."""
         cdef ResultSet* found = &state.found
         cdef Py_ssize_t t
-        self.queries.aim(state.probe, self.queries, state.item)
-        start_results(found, 1, bound)
-        leave_out(found, self.keys, low, high)
-        self.searcher.search(state, 1, self.queries, self.workspaces, thread, self.monitor)
+        self.search_outside(state, 1, low, high, bound, thread)
         hit.position = -1
         for t in range(found.size):
             if hit.position < 0 or precedes(

@@ -1,0 +1,290 @@
+"""A drop-in for SciPy's k-d tree, on a `MetricSkipList`. The manual's page on moving lists what differs."""
+
+import itertools
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from ._arguments import check_integer, check_radii
+from ._arrays import check_plain
+from ._core.engine import Engine
+from .apps._pair_counts import count_pairs, weigh_pairs
+from .index import MetricSkipList, engine_of
+from .metrics.points import Points
+
+__all__ = ["KDTree", "cKDTree"]
+
+NAMED_NORMS = {1: "manhattan", 2: "euclidean", math.inf: "chebyshev"}
+SPARSE_OUTPUTS = ("dok_matrix", "dok_array", "coo_matrix", "coo_array", "dict", "ndarray")
+
+
+class KDTree:
+    """Exact neighbor search with the arguments, shapes and conventions of ``scipy.spatial.KDTree``.
+
+    An index serves one norm. That for ``p=2`` is built at once, and any other when it is first used. Answers are
+    exact whatever `eps` allows, and ties go to the lower row.
+
+    Parameters
+    ----------
+    data : array_like of shape (n, m)
+    leafsize, compact_nodes, balanced_tree
+        Accepted and ignored.
+    copy_data : bool
+        Whether the attribute ``data`` is a copy even where it need not be. It must not be changed.
+    boxsize : float or array_like of shape (m,), optional
+        The sides of a periodic box; 0 for a coordinate that does not wrap around.
+
+    Attributes
+    ----------
+    data, n, m, mins, maxes, leafsize, boxsize
+        As in SciPy.
+
+    Examples
+    --------
+    >>> tree = KDTree([[0, 0], [3, 4], [6, 8]])
+    >>> tree.query([3, 3], k=2, distance_upper_bound=2)
+    (array([ 1., inf]), array([1, 3]))
+    >>> sorted(tree.query_pairs(5))
+    [(0, 1), (1, 2)]
+    """
+
+    def __init__(
+        self,
+        data: ArrayLike,
+        leafsize: int = 10,
+        compact_nodes: bool = True,
+        copy_data: bool = False,
+        balanced_tree: bool = True,
+        boxsize: ArrayLike | None = None,
+    ) -> None:
+        self.data = _floats(data, "data", copy_data)
+        if self.data.ndim != 2:
+            raise ValueError(f"data must be of shape (n, m), for n points of m coordinates, not {self.data.shape}")
+        if leafsize < 1:
+            raise ValueError(f"leafsize must be at least 1, not {leafsize}")
+        (self.n, self.m), self.leafsize = self.data.shape, int(leafsize)
+        self.boxsize = None if boxsize is None else _broadcast(_floats(boxsize, "boxsize"), (self.m,), "boxsize").copy()
+        self._indexes: dict[float, MetricSkipList] = {}
+        self._index(2)
+
+    @property
+    def mins(self) -> NDArray[np.float64]:
+        return self.data.min(axis=0) if self.n else np.zeros(self.m)
+
+    @property
+    def maxes(self) -> NDArray[np.float64]:
+        return self.data.max(axis=0) if self.n else np.zeros(self.m)
+
+    def _index(self, p: float, workers: int = 1) -> MetricSkipList:
+        p = _number(p, "p", 1)
+        if p not in self._indexes:
+            params: dict[str, Any] = {} if p in NAMED_NORMS else {"p": p}
+            if self.boxsize is not None:
+                params["boxsize"] = self.boxsize
+            metric = NAMED_NORMS.get(p, "minkowski")
+            self._indexes[p] = MetricSkipList(self.data, metric, metric_params=params, n_jobs=workers)
+        return self._indexes[p]
+
+    def _queries(self, x: ArrayLike) -> tuple[NDArray[np.float64], tuple[int, ...]]:
+        """As a matrix, and the shape that they came in."""
+        x = _floats(x, "x")
+        if x.shape[-1] != self.m:
+            raise ValueError(f"x must consist of vectors of length {self.m} but has shape {x.shape}")
+        return x.reshape(-1, self.m), x.shape[:-1]
+
+    def _against(self, other: Any, p: float) -> tuple[Engine, Points]:
+        """The engine of `other`, and this tree's rows as its queries. `other` may be one of SciPy's trees."""
+        if not isinstance(other, KDTree):
+            if not hasattr(other, "boxsize"):
+                raise TypeError(f"other must be a KDTree, not {type(other).__name__}")
+            other = KDTree(other.data, boxsize=other.boxsize)
+        if other.m != self.m:
+            raise ValueError(f"the trees have different dimensions: {self.m} and {other.m}")
+        if not np.array_equal(self.boxsize, other.boxsize):  # type: ignore[arg-type]
+            raise ValueError(f"the trees have different boxes: {self.boxsize} and {other.boxsize}")
+        engine = engine_of(other._index(p))
+        return engine, engine.encode(self.data)
+
+    def _pairs(self, other: Any, r: float, name: str, p: float, with_distances: bool) -> tuple[Any, Any, Any]:
+        """The CSR arrays of the pairs within `r`."""
+        engine, queries = self._against(other, p)
+        radii = engine.points.to_inner(np.full(self.n, _number(r, name, 0)))
+        return engine.within(queries, radii, with_distances, False, 1)[:3]
+
+    def query(
+        self,
+        x: ArrayLike,
+        k: Any = 1,
+        eps: float = 0.0,
+        p: float = 2.0,
+        distance_upper_bound: float = math.inf,
+        workers: int = 1,
+    ) -> tuple[Any, Any]:
+        """The distances and rows of the `k` nearest points, or of the k-th nearest for each k in a list.
+
+        They have the shape of `x` with k in place of its last axis; the number 1 drops that axis. Only points nearer
+        than `distance_upper_bound` count. A missing neighbor has the distance infinity and the row ``n``.
+        """
+        _number(eps, "eps", 0)
+        index, (queries, shape) = self._index(p, workers), self._queries(x)
+        bound, listed = _number(distance_upper_bound, "distance_upper_bound", 0), np.ndim(k) > 0
+        wanted = [check_integer(each, "k", 1) for each in (k if listed else [k])]
+        most = max(wanted, default=1)
+        if self.n:
+            distances, rows = index.query(queries, min(most, self.n), n_jobs=workers)
+        else:
+            distances, rows = np.empty((len(queries), 0)), np.empty((len(queries), 0), np.intp)
+        if bound < math.inf:
+            missing = distances >= bound
+            distances[missing], rows[missing] = math.inf, self.n
+        if most > self.n:
+            padding = (0, 0), (0, 1 if listed else most - self.n)
+            distances, rows = (
+                np.pad(distances, padding, constant_values=math.inf),
+                np.pad(rows, padding, constant_values=self.n),
+            )
+        if listed:
+            columns = [min(each - 1, self.n) for each in wanted]
+            distances, rows = distances[:, columns], rows[:, columns]
+        if listed or most > 1:
+            shape += (rows.shape[1],)
+        return (distances.reshape(shape), rows.reshape(shape)) if shape else (float(distances[0, 0]), rows[0, 0])
+
+    def query_ball_point(
+        self,
+        x: ArrayLike,
+        r: ArrayLike,
+        p: float = 2.0,
+        eps: float = 0.0,
+        workers: int = 1,
+        return_sorted: bool | None = None,
+        return_length: bool = False,
+    ) -> Any:
+        """The ascending list of the rows within `r` of a point; for several points, an object array of such lists.
+
+        With `return_length`, only their lengths.
+        """
+        _number(eps, "eps", 0)
+        engine, (queries, shape) = engine_of(self._index(p, workers)), self._queries(x)
+        r = r if isinstance(r, float | int) else _broadcast(_floats(r, "r"), shape or (1,), "r").ravel()
+        radii, threads = engine.points.to_inner(check_radii(r, len(queries))), engine.threads(workers)
+        if return_length:
+            return engine.count(engine.encode(queries), radii, threads)[0].reshape(shape)[()]
+        _, rows, starts, _ = engine.within(engine.encode(queries), radii, False, False, threads)
+        return np.fromiter(_lists(rows, starts), object, len(queries)).reshape(shape) if shape else rows.tolist()
+
+    def query_ball_tree(self, other: Any, r: float, p: float = 2.0, eps: float = 0.0) -> list[list[int]]:
+        """For each row of this tree, the ascending list of the rows of `other` within `r`."""
+        _number(eps, "eps", 0)
+        return _lists(*self._pairs(other, r, "r", p, False)[1:])
+
+    def query_pairs(self, r: float, p: float = 2.0, eps: float = 0.0, output_type: str = "set") -> Any:
+        """The pairs (i, j) of rows within `r`, with i < j: as a "set", or as an "ndarray" in ascending order."""
+        _number(eps, "eps", 0)
+        if output_type not in ("set", "ndarray"):
+            raise ValueError(f"output_type must be 'set' or 'ndarray', not {output_type!r}")
+        _, highs, starts = self._pairs(self, r, "r", p, False)
+        lows = _query_of_each(starts)
+        kept = np.flatnonzero(lows < highs)
+        if output_type == "set":
+            return set(zip(lows[kept].tolist(), highs[kept].tolist(), strict=True))
+        return np.column_stack([lows[kept], highs[kept]])
+
+    def count_neighbors(
+        self, other: Any, r: ArrayLike, p: float = 2.0, weights: Any = None, cumulative: bool = True
+    ) -> Any:
+        """How many pairs of a row of this tree and a row of `other` lie within `r`, or within each of several.
+
+        `weights` is a pair of arrays, one for each tree or None, or one array if the trees are the same. A pair then
+        counts as the product of its weights. Unless `cumulative`, `r` must ascend, and a pair counts only in the first
+        radius that holds it.
+        """
+        engine, queries = self._against(other, p)
+        radii = _floats(r, "r")
+        if radii.ndim > 1:
+            raise ValueError(f"r must be a number or a one-dimensional array, not of shape {radii.shape}")
+        if not cumulative and (radii[1:] < radii[:-1]).any():
+            raise ValueError("r must be non-decreasing for non-cumulative counting")
+        if not isinstance(weights, tuple):
+            if weights is not None and other is not self:
+                raise ValueError("two different trees need a tuple of weights, one for each")
+            weights = weights, weights
+        own, others = weights
+        result: NDArray[Any]
+        if own is None and others is None:
+            result = count_pairs(engine, queries, radii)
+            result = result if cumulative else np.diff(result, prepend=0)
+        else:
+            result = weigh_pairs(engine, queries, radii, _weights(own, self.n), _weights(others, other.n), cumulative)
+        return result if np.ndim(r) else int(result[0]) if result.dtype.kind == "i" else result[0]
+
+    def sparse_distance_matrix(
+        self, other: Any, max_distance: float, p: float = 2.0, output_type: str = "dok_matrix"
+    ) -> Any:
+        """The distances up to `max_distance` from this tree's rows to those of `other`, zeros included.
+
+        `output_type` is "dok_matrix", "dok_array", "coo_matrix", "coo_array", "dict", or "ndarray" for records with
+        the fields i, j and v.
+        """
+        if output_type not in SPARSE_OUTPUTS:
+            raise ValueError(f"output_type must be one of {', '.join(SPARSE_OUTPUTS)}, not {output_type!r}")
+        distances, columns, starts = self._pairs(other, max_distance, "max_distance", p, True)
+        rows = _query_of_each(starts)
+        if output_type == "dict":
+            return dict(zip(zip(rows.tolist(), columns.tolist(), strict=True), distances.tolist(), strict=True))
+        if output_type == "ndarray":
+            records = np.empty(len(rows), [("i", np.intp), ("j", np.intp), ("v", np.float64)])
+            records["i"], records["j"], records["v"] = rows, columns, distances
+            return records
+        kind = sparse.coo_array if output_type.endswith("array") else sparse.coo_matrix
+        matrix = kind((distances, (rows, columns)), shape=(self.n, other.n))
+        matrix.has_canonical_format = True
+        return matrix.todok() if output_type.startswith("dok") else matrix
+
+
+cKDTree = KDTree
+
+
+def _floats(values: Any, name: str, copy: bool = False) -> NDArray[np.float64]:
+    """With at least one axis."""
+    check_plain(values, name)
+    array = np.asarray(values)
+    if array.dtype.kind in "cmM":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    return np.array(array, np.float64, order="C", ndmin=1) if copy else np.ascontiguousarray(array, np.float64)
+
+
+def _broadcast(values: NDArray[np.float64], shape: tuple[int, ...], name: str) -> NDArray[np.float64]:
+    try:
+        return np.broadcast_to(values, shape)
+    except ValueError:
+        raise ValueError(f"{name} has shape {values.shape}, which does not broadcast to {shape}") from None
+
+
+def _number(value: Any, name: str, least: float) -> float:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if not isinstance(value, float | int | numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r:.60}")
+    if not float(value) >= least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return float(value) + 0.0
+
+
+def _weights(weights: ArrayLike | None, n: int) -> NDArray[np.float64]:
+    array = np.ones(n) if weights is None else _floats(weights, "weights")
+    if array.shape != (n,):
+        raise ValueError(f"weights have shape {array.shape}: give one for each of the tree's {n} rows")
+    return array
+
+
+def _query_of_each(starts: NDArray[np.int64]) -> NDArray[np.intp]:
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def _lists(rows: NDArray[np.int64], starts: NDArray[np.int64]) -> list[list[int]]:
+    return [rows[start:stop].tolist() for start, stop in itertools.pairwise(starts.tolist())]
