@@ -64,6 +64,15 @@ def test_euclidean_rows(shape, width):
     assert_scan_finds(distances("euclidean", data, queries), data, queries)
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_rows_under_a_matrix_or_a_power(shape):
+    rng = np.random.default_rng(0)
+    rows = SHAPES[shape](rng, rng.normal(size=(240, 5))) / (1e3 if shape == "huge" else 1)
+    data, queries = rows[:200], rows[190:]
+    for metric, params in [("mahalanobis", {"VI": 1e-9 * np.eye(5) + 1}), ("minkowski", {"p": 3}), ("p", {"p": 40.5})]:
+        assert_scan_finds(distances(metric, data, queries, **params), data, queries, metric, **params)
+
+
 def test_more_queries_than_a_job_holds_and_of_another_type():
     rng = np.random.default_rng(0)
     data, queries = rng.normal(size=(200, 20)), rng.normal(size=(500, 20)).astype(np.float32)

@@ -99,9 +99,10 @@ class Jaccard(Metric):
             is_used = np.zeros(matrix.shape[1], bool)
             is_used[columns] = True
             used, positions = np.flatnonzero(is_used), (np.cumsum(is_used) - 1).take(columns)
-        numbers = self.vocabulary.number(used.tolist(), learn)
-        symbols = numbers.take(positions)
-        return (starts, symbols) if (numbers[1:] > numbers[:-1]).all() else _ascending(starts, symbols)
+        if learn and not self.vocabulary.symbols:
+            self.vocabulary.symbols = dict(zip(used.tolist(), range(len(used)), strict=True))
+            return starts, positions.astype(np.uint32)
+        return _ascending(starts, self.vocabulary.number(used.tolist(), learn).take(positions))
 
 
 class Dice(Jaccard):

@@ -116,6 +116,8 @@ cdef class PatternStrings(Sequences):
     def why_scan(self):
         if len(self.symbol_array) > 64 * self.size:
             return "the strings are long: a scan drops a far one after a few symbols, where a build measures it whole"
+        if 1000 < self.size <= 10_000:  # on fewer, a build is quick too
+            return "there are few strings, and a scan that compares many queries at once leaves a build little to save"
 
 
 cdef inline Py_ssize_t near_copy(PatternStrings strings, const Pattern* query, Run run, Py_ssize_t most) noexcept nogil:

@@ -15,6 +15,7 @@ enum {
 typedef struct {
     ptrdiff_t width;
     const double *center, *scales;
+    const double *factor; /* NULL, or a square matrix that multiplies a row between its centering and its scaling */
     float shrink; /* a little under 1/2: see dot_filter.pyx */
 } Frame;
 

@@ -28,6 +28,7 @@ cdef extern from "mskl/metrics/vector/dot_filter.h" nogil:
         Py_ssize_t width
         const double* center
         const double* scales
+        const double* factor
         float shrink
 
     ctypedef struct Join:
@@ -51,13 +52,17 @@ cdef enum:
 
 @cython.final
 cdef class DotFilter(ScanFilter):
-    """For `points` whose distance is the Euclidean one between rows of `matrix` times `stretch`."""
+    """For `points` whose distance is the Euclidean one between rows of `matrix` times `stretch`, or times `factor`.
+
+    That square matrix must magnify rounding so little that the product is still good to far more than float32's digits.
+    """
 
     cdef Frame frame
     cdef const double[::1] center, scales
+    cdef const double[:, ::1] factor
     cdef double scale
 
-    def __init__(self, Points points, matrix, stretch=1.0):
+    def __init__(self, Points points, matrix, stretch=1.0, factor=None):
         super().__init__(points)
         self.frame.width = matrix.shape[1]
         if self.frame.width > WIDEST or not len(matrix):
@@ -65,7 +70,8 @@ cdef class DotFilter(ScanFilter):
         # Any center and scale are correct. These keep most rows short, whatever the outliers.
         sample = np.array(matrix[:: len(matrix) // 32 + 1], np.float64)
         center = np.sort(sample, axis=0)[len(sample) // 2].copy()
-        spreads = np.sort((np.abs(sample - center) * stretch).max(axis=1))
+        offsets = (sample - center) * stretch if factor is None else (sample - center) @ factor
+        spreads = np.sort(np.abs(offsets).max(axis=1))
         with np.errstate(over="ignore", under="ignore"):
             self.scale = 2.0 ** -np.clip(np.frexp(spreads[3 * len(sample) // 4])[1], -1000, 1000)
             scales = np.full(self.frame.width, self.scale * stretch)
@@ -73,6 +79,9 @@ cdef class DotFilter(ScanFilter):
             return
         self.center, self.scales, self.nbytes = center, scales, center.nbytes + scales.nbytes
         self.frame.center, self.frame.scales = &self.center[0], &self.scales[0]
+        if factor is not None:
+            self.factor = factor
+            self.frame.factor = &self.factor[0, 0]
         self.frame.shrink = 0.5 * (1 - 4 * (self.frame.width + 8) * 2.0**-24)
         self.width, self.cost = WIDTH, (0.4 + 0.025 * self.frame.width) * (4 >> cpu.isa)
         self.scratch_bytes = (WIDTH + BLOCK_ROWS) * self.frame.width * sizeof(float)

@@ -15,7 +15,14 @@ TARGET static void NAME(sketch)(const Frame *frame, const void *rows, int single
         float *restrict out = values + row * width;
         const float *singles = (const float *)rows + row * width;
         const double *doubles = (const double *)rows + row * width;
-        if (single)
+        if (frame->factor)
+            for (ptrdiff_t axis = 0; axis < width; axis++) {
+                double sum = 0;
+                for (ptrdiff_t c = 0; c < width; c++)
+                    sum += ((single ? singles[c] : doubles[c]) - center[c]) * frame->factor[c * width + axis];
+                out[axis] = sum * scales[axis];
+            }
+        else if (single)
             for (ptrdiff_t c = 0; c < width; c++) out[c] = (singles[c] - center[c]) * scales[c];
         else
             for (ptrdiff_t c = 0; c < width; c++) out[c] = (doubles[c] - center[c]) * scales[c];

@@ -3,11 +3,12 @@
 import numpy as np
 
 from cython cimport floating
-from libc.float cimport DBL_EPSILON, DBL_MIN
+from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY, asin, cos, fabs, pow, sin
 
 from ..._runtime cimport cpu
 from ..._runtime.heap cimport zeroed
+from ..points cimport widen
 
 from .dot_filter import DotFilter
 
@@ -48,7 +49,9 @@ cdef class Vectors(Points):
         self.norm = NORM_L1 if p == 1 else NORM_L2 if p == 2 else NORM_MAX if p == INFINITY else NORM_OTHER
         cdef Matrix view = Matrix(self.base, self.width, self.single, self.norm)
         self.loop = norm_loop_for(&view)
-        self.cost = 25.0 * self.width if self.norm == NORM_OTHER else 2 + 0.3 * self.width
+        self.cost = 2 + 0.3 * self.width
+        if self.norm == NORM_OTHER:
+            self.cost, self.stops_early = 25 + self.width * (2.0 if is_small_integer(p) else 25.0), True
         self.screens = self.norm != NORM_OTHER and self.width < 8
         self.relative_error = (self.width + 64) * DBL_EPSILON
         self.absolute_error = DBL_MIN  # covers subnormal results; itself normal, as arithmetic on those is slow
@@ -75,13 +78,24 @@ cdef class Vectors(Points):
         for t in range(count):
             assert items[t] < self.size
         if self.norm == NORM_OTHER:
-            for t in range(count):
-                out[t] = minkowski(self, <const double*>probe, items[t])
+            self.distances_within(probe, items, count, INFINITY, out)
         else:
             view.values, view.width, view.single = self.base, self.width, self.single
             # One narrow row is quicker without vectors, and every path gives the same bits.
             isa = cpu.ISA_PORTABLE if count == 1 and self.screens else cpu.isa
             NORM_LOOPS[isa][self.loop].distances(&view, <const double*>probe, items, count, out)
+        return 0
+
+    cdef int distances_within(
+        self, void* probe, const uint32_t* items, Py_ssize_t count, double bound, double* out
+    ) except -1 nogil:
+        if self.norm != NORM_OTHER:
+            return self.distances(probe, items, count, out)
+        cdef Py_ssize_t t
+        cdef double limit = INFINITY if bound == INFINITY else max(pow(widen(self, bound), self.p) * 1.000001, 1e-30)
+        for t in range(count):
+            assert items[t] < self.size
+            out[t] = minkowski(self, <const double*>probe, items[t], limit)
         return 0
 
     cdef Py_ssize_t screen(
@@ -107,11 +121,28 @@ cdef class Vectors(Points):
         return DotFilter(self, self.matrix) if self.p == 2 else None
 
 
-cdef double minkowski(Vectors vectors, const double* query, Py_ssize_t row) noexcept nogil:
+cdef inline bint is_small_integer(double p) noexcept nogil:
+    return p <= 8 and p == <int>p
+
+
+cdef inline double power(double base, double p) noexcept nogil:
+    cdef double product = base
+    cdef int _factor
+    if not is_small_integer(p):
+        return pow(base, p)
+    for _factor in range(<int>p - 1):
+        product *= base
+    return product
+
+
+cdef double minkowski(Vectors vectors, const double* query, Py_ssize_t row, double limit) noexcept nogil:
+    """The distance, or the largest double once the sum of powers passes `limit`."""
     cdef Py_ssize_t column
     cdef double largest = 0, total = 0
     for column in range(vectors.width):
-        total += pow(fabs(coordinate(vectors, row, column) - query[column]), vectors.p)
+        total += power(fabs(coordinate(vectors, row, column) - query[column]), vectors.p)
+        if total > limit:
+            return DBL_MAX
     if 1e-30 < total < 1e30:
         return pow(total, 1 / vectors.p)
     # The powers may have left the range of a double, and the rounding of 1 / p grows with the total's exponent.

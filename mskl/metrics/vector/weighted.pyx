@@ -115,6 +115,9 @@ cdef class Sheared(TransformedRows):
     def is_euclidean(self):
         return True
 
+    def scan_filter(self):
+        return DotFilter(self, self.matrix, factor=np.asarray(self.factor))
+
 
 def project(matrix, const double[::1] center, const double[:, ::1] factor):
     """``(matrix - center) @ factor``. Unlike with BLAS, a row's image does not depend on the rows beside it."""
