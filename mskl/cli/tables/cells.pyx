@@ -16,8 +16,10 @@ from libc.string cimport memchr, memcmp
 cdef extern from "Python.h":
     const char* PyUnicode_AsUTF8AndSize(object text, Py_ssize_t* size) except NULL
 
-cdef extern from "mskl/cli/tables/decimal_number.h":
+cdef extern from "mskl/cli/tables/cells.h":
+    const char* find_stop(const char* at, const char* end, char one, char other)
     double scaled_by_ten(uint64_t digits, int64_t exponent)
+    const char* read_digits(const char* at, const char* end, uint64_t* digits)
 
 cdef enum:
     LONGEST_NUMBER = 80
@@ -127,7 +129,7 @@ cdef class Splitter:
     cdef Py_ssize_t size, at, line, widest, used, delimiter_size
     cdef bint quoted, strict, spaced
     cdef int64_t[::1] bounds
-    cdef unsigned char stops[256]  # the bytes that may end a cell
+    cdef char stop, other_stop  # the delimiter's first byte, and a tab if that counts as a space
 
     def __init__(
         self, bytes content, Py_ssize_t start, Py_ssize_t line, str delimiter, Py_ssize_t widest, *, quoted, strict
@@ -136,8 +138,8 @@ cdef class Splitter:
         self.text, self.size, self.at, self.line = content, len(content), start, line
         self.widest, self.delimiter_size = widest, len(self.delimiter)
         self.quoted, self.strict, self.spaced = quoted, strict, delimiter == " "
-        for stop in b"\0\r\n" + self.delimiter[:1] + b"\t" * self.spaced:
-            self.stops[stop] = True
+        self.stop = (<char*>self.delimiter)[0]
+        self.other_stop = c"\t" if self.spaced else self.stop
 
     def read(self, Py_ssize_t enough):
         """The next rows, until they have `enough` cells; None at the end."""
@@ -200,11 +202,10 @@ cdef class Splitter:
         return at
 
     cdef inline Py_ssize_t cell_end(self, Py_ssize_t at) noexcept:
-        cdef const unsigned char* text = <const unsigned char*>self.text
+        cdef const char* text = self.text
         while True:
-            while not self.stops[text[at]]:
-                at += 1
-            if at == self.size or 0 < text[at] < 128:
+            at = find_stop(text + at, text + self.size, self.stop, self.other_stop) - text
+            if self.delimiter_size == 1 or at == self.size or text[at] != self.stop:
                 return at
             if at + self.delimiter_size <= self.size:
                 if not memcmp(text + at, <char*>self.delimiter, self.delimiter_size):
@@ -222,16 +223,12 @@ cdef class Splitter:
         return at
 
 
-cdef inline bint is_digit(char letter) noexcept:
-    return <unsigned char>(letter - c"0") < 10
-
-
 cdef int read_number(const char* at, const char* end, double* point, double* comma) except -1:
     """Write a cell's value under each mark that it can have. It must be a sign, digits, a mark and an exponent.
 
     1.234 has a value under both. An integer that float64 may round is left alone too, so that it is checked.
     """
-    cdef uint64_t digits = 0
+    cdef uint64_t digits = 0, power = 0
     cdef int64_t whole = 0, places = 0, significant = 0, exponent = 0
     cdef char mark = 0
     cdef bint shrinks, scientific = False
@@ -245,30 +242,26 @@ cdef int read_number(const char* at, const char* end, double* point, double* com
     cdef double sign = -1 if at[0] == c"-" else 1
     at += at[0] == c"-" or at[0] == c"+"
     cdef const char* start = at
-    while at < end and is_digit(at[0]):
-        digits = 10 * digits + (at[0] - c"0")
-        significant += significant > 0 or digits > 0
-        at += 1
+    at = read_digits(at, end, &digits)
     whole = at - start
     if at < end and (at[0] == c"." or at[0] == c","):
         mark = at[0]
-        at += 1
-        while at < end and is_digit(at[0]):
-            digits = 10 * digits + (at[0] - c"0")
-            significant += significant > 0 or digits > 0
-            at += 1
+        at = read_digits(at + 1, end, &digits)
         places = at - start - whole - 1
     if not (places if mark else whole):
         return 0
+    significant = whole + places
+    cdef const char* leading = start
+    while significant > 19 and (leading[0] == c"0" or leading[0] == mark):
+        significant -= leading[0] == c"0"
+        leading += 1
     if at + 1 < end and (at[0] == c"e" or at[0] == c"E"):
         scientific, shrinks = True, at[1] == c"-"
         at += 1 + (shrinks or at[1] == c"+")
         if not 0 < end - at < 5:
             return 0
-        while at < end and is_digit(at[0]):
-            exponent = 10 * exponent + (at[0] - c"0")
-            at += 1
-        exponent = -exponent if shrinks else exponent
+        at = read_digits(at, end, &power)
+        exponent = -<int64_t>power if shrinks else <int64_t>power
     if at != end or (not mark and not scientific and (significant > 19 or digits >> 53)):
         return 0
     value = scaled_by_ten(digits, exponent - places) if significant <= 19 else NAN
@@ -311,6 +304,21 @@ def plain_numbers(list cells):
     for t in range(len(cells)):
         read_string(cells[t], &point[t], &comma[t])
     return points, commas
+
+
+def stripped(list cells):
+    """The strings without white space around them, and their hashes, in one pass."""
+    hashes_array = np.empty(len(cells), np.int64)
+    cdef int64_t[::1] hashes = hashes_array
+    cdef Py_ssize_t t
+    cdef str text
+    result = [None] * len(cells)
+    for t in range(len(cells)):
+        text = cells[t] if type(cells[t]) is str else str(cells[t])
+        if text and (text[0].isspace() or text[len(text) - 1].isspace()):
+            text = text.strip()
+        result[t], hashes[t] = text, hash(text)
+    return result, hashes_array
 
 
 def is_plain_number(cell):

@@ -9,26 +9,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .bad_rows import BadRows
+from .cells import stripped
 from .columns import choose_columns, is_geometry
 from .geometry import GeometryColumn
+from .layout import TextBlock
 from .names import TOTALS
 from .number_columns import NO_VALUE, NumberColumns
 from .numerals import RECALCULATE, Formula, is_number
 from .table import Block, Column, Dataset, Request, Table, fold, shorten
 from .typed import as_text
 
+LIMITS = (90.0, 360.0)  # of a latitude and a longitude
+
 
 def collect(table: Table, request: Request) -> Dataset:
     chosen, label = choose_columns(table, request)
     collectors = _collectors(table, chosen, request)
-    bad, ids = BadRows(table, request), []
+    bad, ids, hashes = BadRows(table, request), [], []
     kept: list[list[Any]] = [[] for _ in range(table.width * request.keep)]
     block = None
     for block in table.blocks(chosen):
         for collector in collectors:
             collector.add(block)
         if label is not None:
-            ids += _texts(block.values(label), table, block, label, request)
+            labels = block.values(label)
+            _check_formulas(labels, table, block, label, request)
+            labels, block_hashes = stripped(labels if isinstance(block, TextBlock) else list(map(as_text, labels)))
+            ids += labels
+            hashes.append(block_hashes)
         for position, parts in enumerate(kept):
             parts.append(block.original(position))
             _check_formulas(parts[-1], table, block, position, request)
@@ -39,10 +47,10 @@ def collect(table: Table, request: Request) -> Dataset:
         bad.check()  # a row without a value is the plainer fault
         raise
     first = collectors[0]
-    if request.kind == "places":
-        _check_degrees(columns[0][:, 1::-1] if isinstance(first, GeometryColumn) else columns[0], chosen, bad, request)
     if isinstance(first, NumberColumns) and block is not None:
         _check_not_a_total(columns[0], block, label, bad)
+    if request.kind == "places":
+        _check_degrees(columns[0][:, 1::-1] if isinstance(first, GeometryColumn) else columns[0], chosen, bad, request)
     if skipped := bad.skip():
         is_good = np.ones(bad.size, bool)
         is_good[skipped] = False
@@ -58,9 +66,8 @@ def collect(table: Table, request: Request) -> Dataset:
         dataset.columns = table.names and [table.names[position] for position in chosen]
     if label is not None:
         dataset.ids, dataset.id_column = ids, table.names[label] if table.names else None
-        if request.like is None and not request.keep and len(set(ids)) < len(ids):
-            repeated, times = Counter(ids).most_common(1)[0]
-            request.note(f"ids are not unique: {shorten(repeated)!r} names {times} rows")
+        if request.like is None and not request.keep and ids:
+            _note_repeats(ids, np.concatenate(hashes), request)
     if request.keep:
         names = table.names or [f"column_{position + 1}" for position in range(table.width)]
         cells = (parts[0] if len(parts) == 1 else list(itertools.chain(*parts)) for parts in kept)
@@ -68,13 +75,17 @@ def collect(table: Table, request: Request) -> Dataset:
     return dataset
 
 
+def _note_repeats(ids: list[str], hashes: NDArray[np.int64], request: Request) -> None:
+    """Sorting their hashes takes a fraction of the time that counting a million ids does."""
+    hashes.sort()
+    if (hashes[1:] == hashes[:-1]).any():
+        repeated, times = Counter(ids).most_common(1)[0]
+        if times > 1:
+            request.note(f"ids are not unique: {shorten(repeated)!r} names {times} rows")
+
+
 def _only(cells: list[Any], is_good: NDArray[np.bool_]) -> list[Any]:
     return list(itertools.compress(cells, is_good.tolist()))
-
-
-def _texts(cells: Any, table: Table, block: Block, position: int, request: Request) -> list[str]:
-    _check_formulas(cells, table, block, position, request)
-    return list(map(str.strip, cells if set(map(type, cells)) <= {str} else map(as_text, cells)))
 
 
 def _check_formulas(cells: Any, table: Table, block: Block, position: int, request: Request) -> None:
@@ -104,8 +115,9 @@ class ItemColumn:
                 self.cells = cells
             else:
                 self.cells = list(map(as_text, cells)) if cells.ndim == 1 and kind != "symbols" else cells.tolist()
-        elif set(map(type, cells)) <= {str, Formula}:
-            self.cells += _texts(cells, self.table, block, self.position, self.request)
+        elif isinstance(block, TextBlock):
+            _check_formulas(cells, self.table, block, self.position, self.request)
+            self.cells += stripped(cells)[0]
         else:
             for row, cell in enumerate(cells):
                 if cell is None or (isinstance(cell, list) and None in cell):
@@ -187,8 +199,11 @@ def _check_not_a_total(matrix: NDArray[Any], last: Block, label: int | None, bad
 
 def _check_degrees(places: NDArray[Any], chosen: list[int], bad: BadRows, request: Request) -> None:
     """The metric checks this too, but it knows no lines."""
-    if places.shape[1] != 2 or not len(outside := np.argwhere(np.abs(places) > [90, 360])):
+    if places.shape[1] != 2 or not any(
+        ((-most > each) | (each > most)).any() for each, most in zip(places.T, LIMITS, strict=True)
+    ):
         return
+    outside = np.argwhere(np.abs(places, dtype=float) > LIMITS)
     row, axis = outside[0].tolist()
     if len(chosen) == 1:
         advice = ": a geometry has the longitude first, in degrees. For projected points use --metric euclidean"

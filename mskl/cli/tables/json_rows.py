@@ -7,7 +7,7 @@ row of its id, its properties and its geometry.
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,15 @@ import numpy as np
 from ..._runtime.memory import require_memory
 from .decoding import Text
 from .geometry import DEGREES, Geometry, crs_of, from_geojson
+from .layout import HEAD_ROWS
 from .limits import DEEPEST, check_width, too_deep
 from .numerals import Typed
 from .table import Crs, Request, Table, fold, shorten
 from .typed import as_text, typed_table
 
 SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq")
-BETWEEN = re.compile(r"[\s\x1e\ufeff]*")  # RFC 8142 starts each value with 1E; files joined by cat keep their marks
+# Between values: RFC 8142's separator, the byte-order marks of files joined by cat, comments and Markdown's fences.
+BETWEEN = re.compile(r"(?:[\s\x1e\ufeff]+|(?://|#|```)[^\n]*)*")
 OBJECTS = re.compile(r'[\s\x1e]*(\[\s*)?\{\s*"')
 ARRAYS = re.compile(r"\s*\[[\s\[]*-?\d[-+.\deE]*\s*,")
 
@@ -32,13 +34,15 @@ def is_json(text: Text, suffix: str, request: Request) -> bool:
         return False
     start = text.open().read(4096)
     if suffix in SUFFIXES:
-        return start.lstrip("\x1e \t\n").startswith(("{", "[", '"')) and fold(request.id or "") != "line"
+        return BETWEEN.sub("", start, 1).startswith(("{", "[", '"')) and fold(request.id or "") != "line"
     as_lines = request.kind in ("strings", "sets", "symbols") and not request.columns
     return not as_lines and bool(OBJECTS.match(start) or ARRAYS.match(start))
 
 
 def read_json(text: Text, request: Request) -> Table:
     values = list(_values(text.open().read(), request))
+    if not values:
+        raise request.error("it is empty")
     lines, rows, unit = [line for line, _ in values], [value for _, value in values], "line"
     crs: Crs | None = DEGREES
     if len(rows) == 1 and isinstance(rows[0], list) and all(isinstance(row, dict | list) for row in rows[0]):
@@ -54,16 +58,16 @@ def read_json(text: Text, request: Request) -> Table:
         crs = systems.pop()
     elif _type_of(rows[0]) == "topology":
         raise request.error("it is TopoJSON: convert it to GeoJSON")
-    elif _type_of(rows[0]) == "feature":
+    elif _is_feature(rows[0]):
         crs = _stated_crs(_members(rows[0]).get("crs"))
     places = np.array(lines, np.int64) if unit == "line" else np.arange(len(rows))
-    columns = _columns(rows, [f"{unit} {place}" for place in places.tolist()], request)
+    columns = _columns(rows, lambda row: f"{unit} {places[row]}", request)
     names = [name.strip() for name in columns] if all(isinstance(name, str) for name in columns) else None
     table = typed_table(names, list(columns.values()), places, unit)
     for position, cells in enumerate(columns.values()):
         if isinstance(next((cell for cell in cells if cell is not None), None), Geometry):
             table.geometries[position] = crs
-    if any(_type_of(row) == "feature" for row in rows[:1]) or (unit == "feature" and not rows):
+    if "geometry" in columns and (unit == "feature" or any(map(_is_feature, rows[:1]))):
         table.usual = [list(columns).index("geometry")]
         table.geometries = {table.usual[0]: crs} | table.geometries
     return table
@@ -106,6 +110,14 @@ def _type_of(value: Any) -> str:
     return kind.strip().lower() if isinstance(kind, str) else ""
 
 
+def _is_feature(value: Any) -> bool:
+    """Unlike a record whose own column "type" says "feature"."""
+    if not isinstance(value, dict) or len(value) > 16:
+        return False
+    names = _members(value).keys()
+    return "geometry" in names and ("properties" in names or _type_of(value) == "feature")
+
+
 def _stated_crs(member: Any) -> Crs | None:
     """GeoJSON is in degrees now, but older files may name another system."""
     properties = _members(_members(member).get("properties"))
@@ -113,7 +125,7 @@ def _stated_crs(member: Any) -> Crs | None:
     return crs_of(as_text(name)) if name else DEGREES
 
 
-def _columns(rows: list[Any], places: list[str], request: Request) -> dict[Any, list[Any]]:
+def _columns(rows: list[Any], where: Callable[[int], str], request: Request) -> dict[Any, list[Any]]:
     """By name, in the order of first appearance. Rows that are no objects make one column with no name."""
     columns: dict[Any, list[Any]] = {}
     spellings: dict[Any, Any] = {}  # of each folded name, the first
@@ -129,25 +141,26 @@ def _columns(rows: list[Any], places: list[str], request: Request) -> dict[Any, 
             known = spellings.setdefault(name and fold(name), name)
             name = known if known in columns and len(columns[known]) <= row else name
         if name not in columns:
-            check_width(len(columns) + 1, request, places[row])
+            check_width(len(columns) + 1, request, where(row))
             if len(columns) % 64 == 0:
                 what = f"{request.source}, as a table of {len(rows):,} rows and {len(columns):,} or more names,"
                 require_memory(16 * len(rows) * len(columns), what, "give all rows the same names")
         cells = columns.setdefault(name, [])
         if len(cells) > row:
-            raise request.error(f"two members are both the column {shorten(name)!r}", places[row])
+            raise request.error(f"two members are both the column {shorten(name)!r}", where(row))
         if len(cells) < row:
             cells += [None] * (row - len(cells))
         cells.append(value)
         return None
 
+    are_features = any(map(_is_feature, rows[:HEAD_ROWS]))
     for row, value in enumerate(rows):
         if isinstance(value, dict) != isinstance(rows[0], dict) and value is not None:
-            raise request.error("its rows must be all objects, or all arrays or plain values", places[row])
+            raise request.error("its rows must be all objects, or all arrays or plain values", where(row))
         if isinstance(value, dict | list) and _is_too_deep(value):
-            raise too_deep(request, places[row])
+            raise too_deep(request, where(row))
         if value is not None:
-            put(None, _feature_as_row(value) if _type_of(value) == "feature" else value, row)
+            put(None, _feature_as_row(value) if are_features else value, row)
     if not columns:
         return {"geometry": [None] * len(rows)}
     return {name: cells + [None] * (len(rows) - len(cells)) for name, cells in columns.items()}
@@ -155,6 +168,8 @@ def _columns(rows: list[Any], places: list[str], request: Request) -> dict[Any, 
 
 def _feature_as_row(feature: dict[str, Any]) -> dict[str, Any]:
     members = _members(feature)
+    if not members.keys() & {"geometry", "properties"}:  # a bare geometry among features
+        return {"geometry": feature if "coordinates" in members else None}
     properties = dict(members["properties"]) if isinstance(members.get("properties"), dict) else {}
     own = {"feature_id" if "id" in _members(properties) else "id": members["id"]} if "id" in members else {}
     renamed = {f"properties.{name}" if fold(name) == "geometry" else name: cell for name, cell in properties.items()}

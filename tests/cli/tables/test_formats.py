@@ -63,6 +63,8 @@ TEXTS = {
     "GeoJSON in a cell": with_cells(lambda lat, lon: f'{{""type"":""Point"",""coordinates"":[{lon},{lat}]}}'),
     "GeoJSON": collection(FEATURES),
     "GeoJSON with a crs": collection(FEATURES, crs={"properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}),
+    "GeoJSON, a type misspelled": collection(FEATURES).replace('"Feature"', '"Feature."', 2),
+    "GeoJSON, pasted": f"```json\n// shops\n{collection(FEATURES)}```\n",
     "GeoJSON lines": json_lines(FEATURES),
     "GeoJSON sequence": "".join("\x1e" + json_lines([each]) for each in FEATURES),
     "JSON Lines": json_lines({"name": name, "lon": lon, "lat": lat} for name, (lat, lon) in ROWS),
@@ -93,7 +95,7 @@ SAVED = {
 @pytest.mark.parametrize("kind", TEXTS)
 def test_text_as_people_save_it(read, kind):
     for how, save in SAVED.items():
-        dataset = read(save(TEXTS[kind]), "places", "data", id="name")
+        dataset = read(save(TEXTS[kind]), "places", "data.json" if "pasted" in kind else "data", id="name")
         assert (dataset.ids, dataset.items.tolist()) == (IDS, PLACES), how
 
 
@@ -145,6 +147,7 @@ def test_a_geometry_follows_the_order_of_the_datas_columns(read):
         ('g\nPOINT (1 2)\n"MULTIPOINT (1 2, 3 4)"\nPOINT EMPTY\nPOINT (1,5 2)\n', "not one whole point.* 3 bad rows"),
         ("g\nPOINT (35 139)\n", "139 is too large for a latitude: a geometry has the longitude first"),
         ("geometry,floors,elev\nPT 1 2,3,4\n", "'PT 1 2' is not one whole point"),
+        ("n,lat,lon\na,50,1\nb,60,2\nTotal,110,3\n", "line 4: 'Total' is a row of sums"),
         ("a,b\nPOINT (1 2),POINT (3 4)\n", "hold geometry: give one"),
         ("g\nPOINT (1 2)\n" + "GEOMETRYCOLLECTION (" * 10**5, "GEOMETRYCOLLECTION, not a point"),
         (collection([FEATURES[0], feature("b", [], geometry=None)]), "feature 1, column 4 .* an empty cell"),
