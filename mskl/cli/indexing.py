@@ -108,7 +108,7 @@ def open_index(args: argparse.Namespace) -> tuple[MetricSkipList, Data, Dataset 
 
 def names_of(data: Data) -> dict[str, Any]:
     """What `mskl build` saves beside the index."""
-    return {name: getattr(data, name) for name in NAMES}
+    return {name: getattr(data, name) for name in NAMES} | {"ids": None if data.ids is None else list(data.ids)}
 
 
 def _saved_data(index: MetricSkipList, metadata: dict[str, Any], request: Request) -> Data:

@@ -141,6 +141,7 @@ def _request(args: argparse.Namespace, path: str, prefix: str, inherited: dict[s
         path,
         skip_bad_rows=args.skip_bad_rows,
         keep=args.keep_columns,
+        n_jobs=getattr(args, "jobs", -1),
         shared=inherited.keys() - own if args.is_join else (),
         prefix=prefix,
         on_note=functools.partial(note, args),

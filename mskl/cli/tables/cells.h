@@ -67,3 +67,10 @@ static inline const char *read_digits(const char *at, const char *end, uint64_t 
     *digits = value;
     return at;
 }
+
+static inline uint64_t hash_bytes(const char *at, size_t size) {
+    uint64_t state = 0;
+    for (size_t t = 0; t < size; t++)
+        state = (state + (unsigned char)at[t] + 1) * 0x9E3779B97F4A7C15;
+    return state;
+}

@@ -7,17 +7,19 @@ two offsets into the text until it is asked for.
 
 import numpy as np
 
+cimport cython
 from cpython.conversion cimport PyOS_string_to_double
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.math cimport NAN, isfinite, isnan
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memchr, memcmp
+from libc.string cimport memchr, memcmp, memcpy
 
 cdef extern from "Python.h":
     const char* PyUnicode_AsUTF8AndSize(object text, Py_ssize_t* size) except NULL
 
-cdef extern from "mskl/cli/tables/cells.h":
+cdef extern from "mskl/cli/tables/cells.h" nogil:
     const char* find_stop(const char* at, const char* end, char one, char other)
+    uint64_t hash_bytes(const char* at, size_t size)
     double scaled_by_ten(uint64_t digits, int64_t exponent)
     const char* read_digits(const char* at, const char* end, uint64_t* digits)
 
@@ -33,6 +35,7 @@ class TooWide(Exception):
     """Its argument is the line on which the row starts."""
 
 
+@cython.final
 cdef class Cells:
     """Some rows. Row r has the cells from ``firsts[r]`` to ``firsts[r + 1]``, and starts on ``lines[r]``."""
 
@@ -40,6 +43,7 @@ cdef class Cells:
     cdef const char* text
     cdef int64_t[::1] firsts, bounds  # two bounds a cell, within its quotation marks if it has any
     cdef readonly object lines
+    cdef object measured
 
     def row(self, Py_ssize_t row, Py_ssize_t most=-1):
         """The cells of one row, or only its first few."""
@@ -59,42 +63,74 @@ cdef class Cells:
                 result[t] = self.string(cell)
         return result
 
+    def pack(self, const int64_t[::1] rows, Py_ssize_t position):
+        """As `column`, but stripped and end to end in UTF-8: the bytes, and each cell's size and hash."""
+        cdef Py_ssize_t t, cell, size, used = 0
+        cdef const char* start
+        cdef const char* end
+        cdef bytes copy
+        cdef bytearray packed = bytearray(self.bounds[2 * self.firsts[len(self.lines)] - 1] - self.bounds[0])
+        cdef char* out = packed
+        sizes_array, hashes_array = np.zeros(rows.shape[0], np.int64), np.zeros(rows.shape[0], np.uint64)
+        cdef int64_t[::1] sizes = sizes_array
+        cdef uint64_t[::1] hashes = hashes_array
+        for t in range(rows.shape[0]):
+            cell = self.firsts[rows[t]] + position
+            if cell >= self.firsts[rows[t] + 1] or self.bounds[2 * cell] == self.bounds[2 * cell + 1]:
+                continue
+            start, end = self.text + self.bounds[2 * cell], self.text + self.bounds[2 * cell + 1]
+            size = end - start
+            if <signed char>start[0] <= c" " or <signed char>(end - 1)[0] <= c" " or end[0] == c'"':
+                copy = self.string(cell).strip().encode()  # it may be quoted, or have white space of any script
+                start, size = copy, len(copy)
+            memcpy(out + used, start, size)
+            sizes[t], hashes[t] = size, hash_bytes(start, size)
+            used += size
+        return out[:used], sizes_array, hashes_array
+
     def numbers(self, const int64_t[::1] rows, const int64_t[::1] positions):
         """The matrices that these cells make with a decimal point and with a decimal comma."""
         points, commas = np.empty((rows.shape[0], positions.shape[0])), np.empty((rows.shape[0], positions.shape[0]))
         cdef double[:, ::1] point = points, comma = commas
         cdef Py_ssize_t t, column, cell
-        for t in range(rows.shape[0]):
-            for column in range(positions.shape[0]):
-                cell = self.firsts[rows[t]] + positions[column]
-                point[t, column] = comma[t, column] = NAN
-                if cell < self.firsts[rows[t] + 1]:
-                    read_number(
-                        self.text + self.bounds[2 * cell],
-                        self.text + self.bounds[2 * cell + 1],
-                        &point[t, column],
-                        &comma[t, column],
-                    )
+        with nogil:
+            for t in range(rows.shape[0]):
+                for column in range(positions.shape[0]):
+                    cell = self.firsts[rows[t]] + positions[column]
+                    point[t, column] = comma[t, column] = NAN
+                    if cell < self.firsts[rows[t] + 1]:
+                        read_number(
+                            self.text + self.bounds[2 * cell],
+                            self.text + self.bounds[2 * cell + 1],
+                            &point[t, column],
+                            &comma[t, column],
+                        )
         return points, commas
 
     def measures(self):
         """For each row: its number of cells, that number without the blank ones at its end, and if it starts with #."""
+        return self.measured
+
+    cdef measure(self):
         cdef Py_ssize_t row, cell, count = len(self.lines)
-        filled_array, marked_array = np.empty(count, np.int64), np.zeros(count, np.uint8)
-        cdef int64_t[::1] filled = filled_array
+        lengths_array, filled_array = np.empty(count, np.int64), np.empty(count, np.int64)
+        marked_array = np.zeros(count, np.uint8)
+        cdef int64_t[::1] lengths = lengths_array, filled = filled_array
         cdef unsigned char[::1] marked = marked_array
         cdef const char* start
-        for row in range(count):
-            cell = self.firsts[row + 1]
-            while cell > self.firsts[row] and self.first_letter(cell - 1) == NULL:
-                cell -= 1
-            filled[row] = cell - self.firsts[row]
-            if filled[row]:
-                start = self.first_letter(self.firsts[row])
-                marked[row] = start != NULL and start[0] == c"#"
-        return np.diff(self.firsts[:count + 1]), filled_array, marked_array.view(bool)
+        with nogil:
+            for row in range(count):
+                cell = self.firsts[row + 1]
+                lengths[row] = cell - self.firsts[row]
+                while cell > self.firsts[row] and self.first_letter(cell - 1) == NULL:
+                    cell -= 1
+                filled[row] = cell - self.firsts[row]
+                if filled[row]:
+                    start = self.first_letter(self.firsts[row])
+                    marked[row] = start != NULL and start[0] == c"#"
+        self.measured = lengths_array, filled_array, marked_array.view(bool)
 
-    cdef inline const char* first_letter(self, Py_ssize_t cell) noexcept:
+    cdef inline const char* first_letter(self, Py_ssize_t cell) noexcept nogil:
         """Past any white space, no-break spaces included; NULL if there is nothing else."""
         cdef const char* at = self.text + self.bounds[2 * cell]
         cdef const char* end = self.text + self.bounds[2 * cell + 1]
@@ -118,6 +154,7 @@ cdef class Cells:
         return value
 
 
+@cython.final
 cdef class Splitter:
     """Goes through `content` from the offset `start`, which is on the line `line`.
 
@@ -129,6 +166,7 @@ cdef class Splitter:
     cdef Py_ssize_t size, at, line, widest, used, delimiter_size
     cdef bint quoted, strict, spaced
     cdef int64_t[::1] bounds
+    cdef const char* delimiter_bytes
     cdef char stop, other_stop  # the delimiter's first byte, and a tab if that counts as a space
 
     def __init__(
@@ -138,7 +176,8 @@ cdef class Splitter:
         self.text, self.size, self.at, self.line = content, len(content), start, line
         self.widest, self.delimiter_size = widest, len(self.delimiter)
         self.quoted, self.strict, self.spaced = quoted, strict, delimiter == " "
-        self.stop = (<char*>self.delimiter)[0]
+        self.delimiter_bytes = self.delimiter
+        self.stop = self.delimiter_bytes[0]
         self.other_stop = c"\t" if self.spaced else self.stop
 
     def read(self, Py_ssize_t enough):
@@ -152,19 +191,23 @@ cdef class Splitter:
         cdef Py_ssize_t start, count = 0
         cells.content, cells.text, cells.firsts = self.content, self.text, np.empty(enough + 1, np.int64)
         self.bounds, self.used = np.empty(2 * enough + 1024, np.int64), 0
-        while self.at < self.size and self.used < enough:
-            start, lines[count], cells.firsts[count] = self.at, self.line, self.used
-            if not self.read_row(self.quoted):
-                if self.text[start] != c"#":
-                    raise UnclosedQuote(lines[count])
-                self.at, self.line, self.used = start, lines[count], cells.firsts[count]
-                self.read_row(False)  # a comment may quote as it likes
-            count += 1
+        cdef int64_t[::1] firsts = cells.firsts
+        with nogil:
+            while self.at < self.size and self.used < enough:
+                start, lines[count], firsts[count] = self.at, self.line, self.used
+                if not self.read_row(self.quoted):
+                    if self.text[start] != c"#":
+                        with gil:
+                            raise UnclosedQuote(lines[count])
+                    self.at, self.line, self.used = start, lines[count], firsts[count]
+                    self.read_row(False)  # a comment may quote as it likes
+                count += 1
         cells.firsts[count] = self.used
         cells.bounds, cells.lines = self.bounds, lines_array[:count].copy()
+        cells.measure()
         return cells
 
-    cdef bint read_row(self, bint quoted) except -1:
+    cdef bint read_row(self, bint quoted) except -1 nogil:
         """False if a quotation mark is misplaced. An empty line is one empty cell."""
         cdef const char* text = self.text
         cdef Py_ssize_t start, end, inner, at = self.at, first = self.used, line = self.line
@@ -182,11 +225,13 @@ cdef class Splitter:
             else:
                 end = at = self.cell_end(start)
             if 2 * self.used == self.bounds.shape[0]:
-                self.bounds = np.concatenate([self.bounds, self.bounds])
+                with gil:
+                    self.grow()
             self.bounds[2 * self.used], self.bounds[2 * self.used + 1] = start, end
             self.used += 1
             if self.used - first > self.widest:
-                raise TooWide(line)
+                with gil:
+                    raise TooWide(line)
             if self.spaced:
                 at = self.past_spaces(at)
             if at == self.size or text[at] == c"\n" or text[at] == c"\r":
@@ -196,23 +241,26 @@ cdef class Splitter:
             if not self.spaced:
                 at += self.delimiter_size
 
-    cdef inline Py_ssize_t past_spaces(self, Py_ssize_t at) noexcept:
+    cdef grow(self):
+        self.bounds = np.concatenate([self.bounds, self.bounds])
+
+    cdef inline Py_ssize_t past_spaces(self, Py_ssize_t at) noexcept nogil:
         while self.text[at] == c" " or (self.spaced and self.text[at] == c"\t"):
             at += 1
         return at
 
-    cdef inline Py_ssize_t cell_end(self, Py_ssize_t at) noexcept:
+    cdef inline Py_ssize_t cell_end(self, Py_ssize_t at) noexcept nogil:
         cdef const char* text = self.text
         while True:
             at = find_stop(text + at, text + self.size, self.stop, self.other_stop) - text
             if self.delimiter_size == 1 or at == self.size or text[at] != self.stop:
                 return at
             if at + self.delimiter_size <= self.size:
-                if not memcmp(text + at, <char*>self.delimiter, self.delimiter_size):
+                if not memcmp(text + at, self.delimiter_bytes, self.delimiter_size):
                     return at
             at += 1
 
-    cdef inline Py_ssize_t closing_quote(self, Py_ssize_t at) noexcept:
+    cdef inline Py_ssize_t closing_quote(self, Py_ssize_t at) noexcept nogil:
         while at < self.size:
             if self.text[at] == c'"':
                 if self.text[at + 1] != c'"':
@@ -223,7 +271,7 @@ cdef class Splitter:
         return at
 
 
-cdef int read_number(const char* at, const char* end, double* point, double* comma) except -1:
+cdef inline int read_number(const char* at, const char* end, double* point, double* comma) except -1 nogil:
     """Write a cell's value under each mark that it can have. It must be a sign, digits, a mark and an exponent.
 
     1.234 has a value under both. An integer that float64 may round is left alone too, so that it is checked.
@@ -277,7 +325,7 @@ cdef int read_number(const char* at, const char* end, double* point, double* com
     return 0
 
 
-cdef double slowly(const char* start, const char* end) except? -1:
+cdef double slowly(const char* start, const char* end) except? -1 with gil:
     cdef char copy[LONGEST_NUMBER + 1]
     cdef Py_ssize_t t
     for t in range(end - start):
@@ -304,21 +352,6 @@ def plain_numbers(list cells):
     for t in range(len(cells)):
         read_string(cells[t], &point[t], &comma[t])
     return points, commas
-
-
-def stripped(list cells):
-    """The strings without white space around them, and their hashes, in one pass."""
-    hashes_array = np.empty(len(cells), np.int64)
-    cdef int64_t[::1] hashes = hashes_array
-    cdef Py_ssize_t t
-    cdef str text
-    result = [None] * len(cells)
-    for t in range(len(cells)):
-        text = cells[t] if type(cells[t]) is str else str(cells[t])
-        if text and (text[0].isspace() or text[len(text) - 1].isspace()):
-            text = text.strip()
-        result[t], hashes[t] = text, hash(text)
-    return result, hashes_array
 
 
 def is_plain_number(cell):

@@ -2,16 +2,15 @@
 
 import itertools
 import re
-from collections import Counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .bad_rows import BadRows
-from .cells import stripped
 from .columns import choose_columns, is_geometry
 from .geometry import GeometryColumn
+from .ids import IdColumn
 from .layout import TextBlock
 from .names import TOTALS
 from .number_columns import NO_VALUE, NumberColumns
@@ -25,18 +24,16 @@ LIMITS = (90.0, 360.0)  # of a latitude and a longitude
 def collect(table: Table, request: Request) -> Dataset:
     chosen, label = choose_columns(table, request)
     collectors = _collectors(table, chosen, request)
-    bad, ids, hashes = BadRows(table, request), [], []
+    bad, ids = BadRows(table, request), None if label is None else IdColumn(label)
     kept: list[list[Any]] = [[] for _ in range(table.width * request.keep)]
     block = None
     for block in table.blocks(chosen):
         for collector in collectors:
             collector.add(block)
-        if label is not None:
-            labels = block.values(label)
-            _check_formulas(labels, table, block, label, request)
-            labels, block_hashes = stripped(labels if isinstance(block, TextBlock) else list(map(as_text, labels)))
-            ids += labels
-            hashes.append(block_hashes)
+        if ids:
+            ids.add(block)
+            if not table.delimiter:
+                _check_formulas(block.values(ids.position), table, block, ids.position, request)
         for position, parts in enumerate(kept):
             parts.append(block.original(position))
             _check_formulas(parts[-1], table, block, position, request)
@@ -51,11 +48,11 @@ def collect(table: Table, request: Request) -> Dataset:
         _check_not_a_total(columns[0], block, label, bad)
     if request.kind == "places":
         _check_degrees(columns[0][:, 1::-1] if isinstance(first, GeometryColumn) else columns[0], chosen, bad, request)
+    is_good = None
     if skipped := bad.skip():
         is_good = np.ones(bad.size, bool)
         is_good[skipped] = False
         columns = [each[is_good] if isinstance(each, np.ndarray) else _only(each, is_good) for each in columns]
-        ids = _only(ids, is_good)
 
     dataset = Dataset(None, id_position=label, width=table.width, skipped=skipped or None)
     if isinstance(first, GeometryColumn):
@@ -64,24 +61,16 @@ def collect(table: Table, request: Request) -> Dataset:
     else:
         dataset.items, dataset.positions = _items(columns, first, request), chosen
         dataset.columns = table.names and [table.names[position] for position in chosen]
-    if label is not None:
-        dataset.ids, dataset.id_column = ids, table.names[label] if table.names else None
-        if request.like is None and not request.keep and ids:
-            _note_repeats(ids, np.concatenate(hashes), request)
+    if ids:
+        dataset.ids, dataset.id_column = (
+            ids.finish(is_good, request),
+            table.names[ids.position] if table.names else None,
+        )
     if request.keep:
         names = table.names or [f"column_{position + 1}" for position in range(table.width)]
         cells = (parts[0] if len(parts) == 1 else list(itertools.chain(*parts)) for parts in kept)
         dataset.kept = list(map(Column, names, cells))
     return dataset
-
-
-def _note_repeats(ids: list[str], hashes: NDArray[np.int64], request: Request) -> None:
-    """Sorting their hashes takes a fraction of the time that counting a million ids does."""
-    hashes.sort()
-    if (hashes[1:] == hashes[:-1]).any():
-        repeated, times = Counter(ids).most_common(1)[0]
-        if times > 1:
-            request.note(f"ids are not unique: {shorten(repeated)!r} names {times} rows")
 
 
 def _only(cells: list[Any], is_good: NDArray[np.bool_]) -> list[Any]:
@@ -117,7 +106,7 @@ class ItemColumn:
                 self.cells = list(map(as_text, cells)) if cells.ndim == 1 and kind != "symbols" else cells.tolist()
         elif isinstance(block, TextBlock):
             _check_formulas(cells, self.table, block, self.position, self.request)
-            self.cells += stripped(cells)[0]
+            self.cells += map(str.strip, cells)
         else:
             for row, cell in enumerate(cells):
                 if cell is None or (isinstance(cell, list) and None in cell):

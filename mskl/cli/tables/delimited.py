@@ -1,11 +1,15 @@
 """CSV, TSV and columns set apart by spaces."""
 
+import math
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from ..._runtime.memory import free_address_space
+from ..._runtime.threads import thread_count
 from .cells import Cells, Splitter, TooWide, UnclosedQuote
 from .decoding import LINE, Text
 from .geometry import WKT
@@ -19,6 +23,7 @@ DELIMITERS = "\t;|, "
 UNCLOSED_QUOTE = re.compile(rb'(?<![^\t\r\n])"(?![^"]*(?:""[^"]*)*"(?![^\t\r\n]))')
 BLOCK_CELLS = 1 << 17
 SAMPLE_BYTES = 1 << 19
+WORTH_A_THREAD = 1 << 22  # bytes
 
 
 def read_delimited(text: Text, request: Request) -> Table:
@@ -31,7 +36,19 @@ def read_delimited(text: Text, request: Request) -> Table:
     # Many programs write TSV with no quoting at all, so that a quotation mark is a letter like any other.
     quoted = delimiter != "\t" or b'"' not in content or not UNCLOSED_QUOTE.search(content[start:])
     splitter = Splitter(content, start, line, delimiter, MOST_COLUMNS, quoted=quoted, strict=True)
-    return make_table(_chunks(splitter, BLOCK_CELLS, request), request, "line", delimiter)
+    chunks = _chunks(splitter, BLOCK_CELLS, request)
+    if len(content) >= WORTH_A_THREAD and free_address_space() == math.inf and thread_count(request.n_jobs) > 1:
+        chunks = _ahead(chunks)
+    return make_table(chunks, request, "line", delimiter)
+
+
+def _ahead(chunks: Iterator[Cells]) -> Iterator[Cells]:
+    """Another thread cuts the next few chunks while this one's are read."""
+    with ThreadPoolExecutor(1) as pool:
+        waiting = deque(pool.submit(next, chunks, None) for _ in range(4))
+        while chunk := waiting.popleft().result():
+            waiting.append(pool.submit(next, chunks, None))
+            yield chunk
 
 
 def _chunks(splitter: Splitter, cells: int, request: Request) -> Iterator[Cells]:

@@ -36,6 +36,9 @@ class NumberColumns:
     def add(self, block: Block) -> None:
         numbers = block.numbers(self.positions)
         point, comma, self.spread, text = numbers
+        if not block.faults and self._is_settled(point, comma):
+            self.parts.append((point, comma if self.possible[1].any() else point))
+            return
         if point.dtype.kind == "f":
             self._read_the_rest(block, numbers)
         elif self.request.kind not in ("symbols", "sets"):
@@ -44,6 +47,15 @@ class NumberColumns:
         if comma is not point:
             self._rule_out_marks(block, numbers)
         self.parts.append((point, comma if self.possible[1].any() else point))
+
+    def _is_settled(self, point: NDArray[Any], comma: NDArray[Any]) -> bool:
+        """The quick way for a clean block: every cell is a plain number under each mark that is still possible."""
+        if comma is point or not self.parts:
+            return False
+        if self.possible.all():
+            return bool((point == comma).all())
+        only = [values for values, mark in zip((point, comma), self.possible, strict=True) if mark.any()]
+        return len(only) == 1 and not np.isnan(only[0]).any()
 
     def _hemispheres(self, column: int) -> str:
         return ("NS", "EW")[column] if self.request.kind == "places" and len(self.spread) == 2 else ""

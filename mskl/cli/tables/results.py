@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ..._persist.atomic import replacing
 from ..._runtime.extras import require
 from .excel import SHEET_COLUMNS, SHEET_ROWS
+from .ids import PackedTexts
 from .numerals import Typed
 from .parquet import ArrowCells
 from .table import Column
@@ -86,6 +87,8 @@ def _cells(column: Column, values: NDArray[Any]) -> list[Any]:
         return [value if value == value else None for value in values.tolist()]
     if isinstance(cells, ArrowCells):
         return cells.values(values)
+    if isinstance(cells, PackedTexts):  # ids, which have no blanks
+        return list(cells.take(values))
     return [cells[row] if row >= 0 else None for row in values.tolist()]
 
 
@@ -178,6 +181,8 @@ def _in_arrow(cells: Any, arrow: Any) -> ArrowCells:
     """In their own type if they have one, and otherwise as text."""
     if isinstance(cells, ArrowCells):
         return cells
+    if isinstance(cells, PackedTexts):
+        return ArrowCells(arrow.array(list(cells), "string"), None)
     if isinstance(cells, np.ndarray):
         native = cells.astype(cells.dtype.newbyteorder("="))
         return ArrowCells(arrow.array(native if native.ndim == 1 else list(native)), None)

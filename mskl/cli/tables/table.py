@@ -33,7 +33,7 @@ class Dataset:
     """The items of a file, with the names of their rows and of the columns that they came from, where it has them."""
 
     items: Any
-    ids: list[str] | None = None
+    ids: Sequence[str] | None = None
     columns: list[str] | None = None
     id_column: str | None = None
     positions: list[int] | None = None  # of the columns, in a table of `width`
@@ -64,6 +64,7 @@ class Request:
     skip: int = 0
     sheet: str | None = None
     skip_bad_rows: bool = False
+    n_jobs: int = -1
     keep: bool = False  # all columns, for the results
     shared: Collection[str] = ()  # options given for two files at once, so that one's format may have no use for them
     like: Dataset | None = None  # for queries: the data, whose columns they should have

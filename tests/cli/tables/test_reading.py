@@ -206,16 +206,28 @@ def test_what_is_left_out_is_said(read, notes):
     assert not notes
 
 
-def test_rows_past_the_first_block(read, monkeypatch):
+@pytest.mark.parametrize("smallest_for_a_thread", [0, 10**9])
+def test_rows_past_the_first_block(read, monkeypatch, smallest_for_a_thread):
     monkeypatch.setattr("mskl.cli.tables.delimited.BLOCK_CELLS", 2 * BLOCK_ROWS)
+    monkeypatch.setattr("mskl.cli.tables.delimited.WORTH_A_THREAD", smallest_for_a_thread)
     points = np.random.default_rng(0).normal(size=(2 * BLOCK_ROWS + 5, 2))
     lines = ["x,y"] + [f"{x!r},{y!r}" for x, y in points.tolist()]
     lines.insert(BLOCK_ROWS + 7, ",")
     assert np.array_equal(read("\n".join(lines)).items, points)
     with pytest.raises(ValueError, match=f"line {len(lines) + 1}, column 3"):
         read("\n".join([*lines, "1,2,3"]))
+    with pytest.raises(ValueError, match=f"line {len(lines) + 1}: a quotation mark"):
+        read("\n".join([*lines, '1,"2']))
+    with pytest.raises(ValueError, match=f"line {len(lines) + 1}, column 2 .* the same decimal mark"):
+        read("\n".join([*lines, '1,"2,5"']))
     # The last cell alone shows that the points above it set thousands apart.
     assert read("x;y\n" + "1.234;1\n" * (BLOCK_ROWS + 5) + "0,5;1\n").items[0].tolist() == [1234, 1]
+
+
+def test_ids_lose_only_the_spaces_around_them(read, notes):
+    dataset = read('x,id\n1, a b \n2,"""c"""\n3,\n4,\xa0é\u3000\n5,"d\r\ne"\n6,f"\n7,a b', id="id")
+    assert (dataset.ids, dataset.ids[-2]) == (["a b", '"c"', "", "é", "d\ne", 'f"', "a b"], 'f"')
+    assert "'a b' names 2 rows" in notes[0]
 
 
 def test_places(read, notes):
