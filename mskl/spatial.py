@@ -12,6 +12,8 @@ from scipy import sparse
 from ._arguments import check_integer, check_radii
 from ._arrays import check_plain
 from ._core.engine import Engine
+from ._runtime.memory import require_memory
+from .apps._kernels.close_pairs import ClosePairs
 from .apps._pair_counts import count_pairs, weigh_pairs
 from .index import MetricSkipList, engine_of
 from .metrics.points import Points
@@ -19,6 +21,7 @@ from .metrics.points import Points
 __all__ = ["KDTree", "cKDTree"]
 
 NAMED_NORMS = {1: "manhattan", 2: "euclidean", math.inf: "chebyshev"}
+LIST_BYTES, SET_BYTES = 40, 200  # for a row in a list, and for a pair in a set or a dict
 SPARSE_OUTPUTS = ("dok_matrix", "dok_array", "coo_matrix", "coo_array", "dict", "ndarray")
 
 
@@ -183,16 +186,19 @@ class KDTree:
         return _lists(*self._pairs(other, r, "r", p, False)[1:])
 
     def query_pairs(self, r: float, p: float = 2.0, eps: float = 0.0, output_type: str = "set") -> Any:
-        """The pairs (i, j) of rows within `r`, with i < j: as a "set", or as an "ndarray" in ascending order."""
+        """The pairs (i, j) of rows within `r`, with i < j: as a "set", or as an "ndarray" in no particular order."""
         _number(eps, "eps", 0)
         if output_type not in ("set", "ndarray"):
             raise ValueError(f"output_type must be 'set' or 'ndarray', not {output_type!r}")
-        _, highs, starts = self._pairs(self, r, "r", p, False)
-        lows = _query_of_each(starts)
-        kept = np.flatnonzero(lows < highs)
-        if output_type == "set":
-            return set(zip(lows[kept].tolist(), highs[kept].tolist(), strict=True))
-        return np.column_stack([lows[kept], highs[kept]])
+        engine = engine_of(self._index(p))
+        radius = float(engine.points.to_inner([_number(r, "r", 0)])[0])
+        batch = ClosePairs(engine.searcher_for(self.n, None, radius), engine.rows, radius)
+        batch.run(1)
+        pairs = batch.pairs()
+        if output_type == "ndarray":
+            return pairs
+        require_memory(SET_BYTES * len(pairs), f"a set of {len(pairs):,} pairs", "pass output_type='ndarray'")
+        return set(zip(*pairs.T.tolist(), strict=True))
 
     def count_neighbors(
         self, other: Any, r: ArrayLike, p: float = 2.0, weights: Any = None, cumulative: bool = True
@@ -233,7 +239,9 @@ class KDTree:
         if output_type not in SPARSE_OUTPUTS:
             raise ValueError(f"output_type must be one of {', '.join(SPARSE_OUTPUTS)}, not {output_type!r}")
         distances, columns, starts = self._pairs(other, max_distance, "max_distance", p, True)
-        rows = _query_of_each(starts)
+        rows = np.repeat(np.arange(self.n), np.diff(starts))
+        if output_type.startswith("d"):
+            require_memory(SET_BYTES * len(rows), f"a dict of {len(rows):,} pairs", "pass output_type='ndarray'")
         if output_type == "dict":
             return dict(zip(zip(rows.tolist(), columns.tolist(), strict=True), distances.tolist(), strict=True))
         if output_type == "ndarray":
@@ -282,9 +290,6 @@ def _weights(weights: ArrayLike | None, n: int) -> NDArray[np.float64]:
     return array
 
 
-def _query_of_each(starts: NDArray[np.int64]) -> NDArray[np.intp]:
-    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-
-
 def _lists(rows: NDArray[np.int64], starts: NDArray[np.int64]) -> list[list[int]]:
+    require_memory(LIST_BYTES * len(rows), f"a list of {len(rows):,} rows", "use a smaller radius, or only count")
     return [rows[start:stop].tolist() for start, stop in itertools.pairwise(starts.tolist())]

@@ -100,6 +100,7 @@ def test_copies_and_distances_at_the_radius(p):
         lambda t: t.query_ball_point(GRID, 2, p),
         lambda t: t.query_pairs(0, p),
         lambda t: t.query_pairs(1, p),
+        lambda t: t.query_pairs(3, p, output_type="ndarray").shape,
         lambda t: t.count_neighbors(t, np.arange(9), p),
         lambda t: t.count_neighbors(t, np.arange(9), p, WEIGHTS[:300], False),
         lambda t: t.sparse_distance_matrix(t, 1, p),
@@ -113,6 +114,12 @@ def test_both_ways_of_counting(by_histogram, monkeypatch):
     radii = np.array([3, -1, 0, 5, 3, 1.5, np.inf])
     expected = (cdist(GRID[:50], GRID)[..., None] <= radii).sum(axis=(0, 1))
     assert_array_equal(KDTree(GRID[:50]).count_neighbors(KDTree(GRID), radii), expected)
+
+
+def test_wide_rows_which_are_scanned():
+    data = np.repeat(RNG.random((300, 40)), 2, axis=0)
+    for call in (lambda t: t.query_pairs(2), lambda t: t.count_neighbors(t, np.linspace(0, 3, 30))):
+        assert_same(call(KDTree(data)), call(spatial.KDTree(data)))
 
 
 def test_an_empty_tree():

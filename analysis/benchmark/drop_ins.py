@@ -57,7 +57,7 @@ def _compare(name: str, peer: str, ours: Any, theirs: Any, calls: Calls, quick: 
     yield Row(f"{name}: build", peer, seconds[0], seconds[1], "s")
     for work, (call, digest) in calls.items():
         seconds, answers = alternate(*(partial(call, tree) for tree in trees), repeats=repeats)
-        assert_allclose(*map(digest, answers), rtol=1e-9, atol=1e-12)
+        assert_allclose(digest(answers[0]), digest(answers[1]), rtol=1e-9, atol=1e-12)
         yield Row(f"{name}: {work}", peer, seconds[0], seconds[1], "s")
 
 

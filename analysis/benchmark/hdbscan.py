@@ -5,18 +5,23 @@ its own `min_samples`. Its compilation is not timed.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
-from numpy.testing import assert_array_less
+from numpy.testing import assert_allclose, assert_array_less
 from sklearn.metrics import adjusted_rand_score
 
 import mskl
 from mskl._runtime.extras import require
+from mskl.apps._call import Call
+from mskl.apps._hdbscan import reachability_tree
 
 from .. import datasets
+from .applications import arcs
 from .measure import Row, alternate
 
-SIZES = {5: 0.33, 15: 0.33, 100: None}  # min_cluster_size and min_samples, and the target
+SIZES = (5, 15)  # min_cluster_size and min_samples
+FLOAT32_KM = 0.002
 
 
 def rows(quick: bool) -> Iterator[Row]:
@@ -28,14 +33,16 @@ def rows(quick: bool) -> Iterator[Row]:
     places = datasets.places()[:: 40 if quick else 1]
     vectors = datasets.unit_vectors(np.radians(places))
     fast_hdbscan(vectors[:500])
-    for size, target in SIZES.items():
+    for size in SIZES:
         (ours, theirs), (labels, expected) = alternate(
-            lambda size=size: mskl.hdbscan(places, size, metric="great_circle", n_jobs=1),  # type: ignore[misc]
-            lambda size=size: fast_hdbscan(vectors, min_samples=size - 1, min_cluster_size=size)[0],  # type: ignore[misc]
+            partial(mskl.hdbscan, places, size, metric="great_circle", n_jobs=1),
+            partial(fast_hdbscan, vectors, min_samples=size - 1, min_cluster_size=size, return_trees=True),
             repeats=1 if quick else 3,
         )
-        # Ties, rounding, and chords in place of arcs change a few clusters.
-        assert_array_less(0.9, adjusted_rand_score(labels, expected))
+        # Ties, rounding, and chords in place of arcs change a few clusters. They do not change the tree's weights.
+        assert_array_less(0.9, adjusted_rand_score(labels, expected[0]))
+        tree = reachability_tree(Call(places, "great_circle", {}), size)
+        assert_allclose(tree.weights, arcs(np.sort(expected[2][:, 2])), rtol=1e-6, atol=FLOAT32_KM)
         yield Row(
-            f"HDBSCAN, places, min_cluster_size = {size}", "fast_hdbscan on unit vectors", ours, theirs, "s", target
+            f"HDBSCAN, places, min_cluster_size = {size}", "fast_hdbscan on unit vectors", ours, theirs, "s", 0.33
         )

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._arguments import check_integer
 from .._arrays import as_array
 from ..apps._call import Call, check_threshold
-from ..apps._hdbscan import Selection, reachability_tree
+from ..apps._hdbscan import ReachabilityTree, Selection, reachability_tree
 from ..index import MetricSkipList, engine_of
 from .base import Indexed
 
@@ -39,6 +39,8 @@ class HDBSCAN(ClusterMixin, Indexed):
 
     p = None  # it goes in `metric_params`
     _takes_gaps = True
+    _tree: ReachabilityTree | None
+    _sklearns: Any  # its own estimator, where there is no tree
 
     def __init__(
         self,
@@ -67,7 +69,7 @@ class HDBSCAN(ClusterMixin, Indexed):
         """Cluster `X`. `y` is ignored."""
         selection, min_samples = self._checked_parameters()
         for stale in ("centroids_", "medoids_"):
-            vars(self).pop(stale, None)
+            self.__dict__.pop(stale, None)
         checked = self._check(X, reset=True)
         self._gaps = None if self._on_items or self._traits().is_pairwise else _gap_labels(checked)
         kept = slice(None) if self._gaps is None else np.flatnonzero(self._gaps == 0)
@@ -147,7 +149,7 @@ class HDBSCAN(ClusterMixin, Indexed):
         """
         check_is_fitted(self)
         if self._tree is None:
-            return self._sklearns.dbscan_clustering(cut_distance, min_cluster_size)  # type: ignore[union-attr]
+            return self._sklearns.dbscan_clustering(cut_distance, min_cluster_size)
         distance = check_threshold(cut_distance, "cut_distance")
         return self._with_gaps(
             self._tree.clusters_below(distance, check_integer(min_cluster_size, "min_cluster_size", 1))

@@ -69,7 +69,7 @@ def _histogram(
 ) -> NDArray[np.float64]:
     if not (len(radii) and len(queries) and len(row_weights)):
         return np.zeros(len(radii))
-    weights = np.bincount(engine.rows.ranks_of_rows(), row_weights)
+    weights = np.bincount(engine.rows.ranks_of_rows(), row_weights).astype(np.float64)
     batch = Histogram(engine.searcher_for(len(queries), None, radii[-1]), queries, radii, query_weights, weights)
     batch.run(1)
     return batch.totals
