@@ -1,6 +1,7 @@
 """Checks of the arguments that several entry points share."""
 
 import numbers
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
@@ -91,3 +92,43 @@ def check_order(order: ArrayLike | None, n: int, seed: int | None) -> NDArray[np
     if not listed.all():
         raise ValueError(f"order must list each of the {n} rows once, but row {np.argmin(listed)} is missing")
     return rows
+
+
+def check_mask(mask: ArrayLike, rows: int) -> NDArray[np.bool_]:
+    flags = np.asarray(mask)
+    if np.ma.is_masked(mask) or (flags.dtype != bool and flags.size):
+        raise TypeError(f"mask must hold a True or False for each row, not {flags.dtype} values or missing ones")
+    if flags.shape != (rows,):
+        raise ValueError(f"mask has shape {flags.shape}: give one boolean for each of the {rows} rows ever given")
+    return np.ascontiguousarray(flags, bool)
+
+
+def check_rows(rows: ArrayLike, given: int) -> NDArray[np.int64]:
+    """One row number or several, each below `given`. They come back ascending."""
+    numbers = np.asarray(sorted(rows) if isinstance(rows, Set) else rows)
+    if np.ma.is_masked(rows) or numbers.ndim > 1 or (numbers.dtype.kind not in "iu" and numbers.size):
+        advice = ": for a mask, pass numpy.flatnonzero(mask)" if numbers.dtype == bool else ""
+        raise TypeError(f"rows must be an integer or a flat sequence of integers, not {rows!r:.60}{advice}")
+    numbers = np.sort(numbers, axis=None)
+    for row in numbers[[0, -1]] if numbers.size else ():
+        if not 0 <= row < given:
+            raise ValueError(f"there is no row {row}: the index was given {given} rows, numbered from 0")
+    for row in numbers[1:][numbers[1:] == numbers[:-1]][:1]:
+        raise ValueError(f"rows lists {row} twice")
+    return numbers.astype(np.int64)
+
+
+class Called:
+    """A context in which a metric's complaint about its "data" or its "queries" names the argument instead."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: object) -> None:
+        if kind in (ValueError, TypeError):
+            side, _, rest = str(error).partition(" ")
+            if side in ("data", "queries"):
+                raise kind(f"{self.name} {rest}") from None

@@ -1,7 +1,9 @@
 """`MetricSkipList`: checks its input, and calls the engine."""
 
+import copy
 import os
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,21 +11,28 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import (
     MOST_POINTS,
+    Called,
     check_integer,
     check_k,
+    check_mask,
     check_radii,
     check_range_output,
     check_rank,
+    check_rows,
     column_names,
 )
 from ._core.build.store import build_store
 from ._core.engine import Engine
+from ._core.plan import Settings
 from ._core.search.queries import split
+from ._core.tier_search import TierSearch
+from ._core.tiers import Tiers
 from ._persist.pickles import engine_from_pickle, engine_from_version_1_pickle, pickled
 from ._persist.saved import read_engine, save_engine
 from ._runtime.threads import thread_count
 from ._trees import control_graph, tree_height
 from .metrics import resolve
+from .metrics.points import Points
 from .records import Counts, FingerList
 
 ALGORITHMS = ("auto", "skip_list", "scan")
@@ -32,9 +41,9 @@ ALGORITHMS = ("auto", "skip_list", "scan")
 class MetricSkipList:
     """An index for exact neighbor search in any metric space.
 
-    It keeps its own copy of the data (a Python function's items are shared, and must not be changed). It never
-    changes, so several threads may query it at once. Answers do not depend on
-    `alpha`, `leaf_size`, `seed`, `order`, `algorithm` or `n_jobs`.
+    It keeps its own copy of the data (a Python function's items are shared, and must not be changed). Several
+    threads may query and update it at once. Answers do not depend on `alpha`, `leaf_size`, `seed`, `order`,
+    `algorithm`, `n_jobs` or the history of updates.
 
     Parameters
     ----------
@@ -96,15 +105,23 @@ class MetricSkipList:
                 raise ValueError(f"order puts finger lists on every point, so leaf_size must be 1, not {leaf_size}")
             leaf_size = 1
         threads = thread_count(n_jobs)
+        settings = Settings(algorithm, alpha, leaf_size, None if seed is None else check_integer(seed, "seed", 0))
         resolved = resolve(metric, metric_params)
+        unfitted = copy.copy(resolved)
         points = resolved.fit(data)
-        threads = 1 if points.needs_gil else threads
-        store = build_store(points, algorithm, alpha, leaf_size, seed, order, threads, progress)
-        self._engine = Engine(resolved, store, column_names(data))
-        self.n_jobs, self.progress = n_jobs, progress
+        store = build_store(points, settings, 1 if points.needs_gil else threads, progress, order)
+        engine = Engine(resolved, store, column_names(data), settings)
+        if not len(points) and not resolved.is_on_graph:
+            has_width = len(getattr(data, "shape", ())) == 2
+            engine.unfitted = unfitted if not (metric_params if resolved.learns_variance else has_width) else None
+        self._hold(Tiers.of(engine), n_jobs, progress)
+
+    def _hold(self, tiers: Tiers, n_jobs: int | None, progress: bool) -> None:
+        """Readers take `_tiers` once and need no lock. A writer holds the lock, and ends by replacing them."""
+        self._tiers, self._lock, self.n_jobs, self.progress = tiers, threading.RLock(), n_jobs, progress
 
     def __len__(self) -> int:
-        return self._engine.rows.size
+        return self._tiers.size
 
     def __repr__(self) -> str:
         return f"<MetricSkipList of {len(self):,} rows, {self.metric}, {self.algorithm}, alpha={self.alpha}>"
@@ -112,45 +129,127 @@ class MetricSkipList:
     @property
     def metric(self) -> str:
         """The metric's name."""
-        return self._engine.metric.name
+        return self._tiers.metric.name
 
     @property
     def algorithm(self) -> str:
         """What answers the queries: "skip_list" or "scan"."""
-        return "scan" if self._engine.store.structure is None else "skip_list"
+        return "scan" if self._tiers.first.store.structure is None else "skip_list"
 
     @property
     def reason(self) -> str:
         """Why `algorithm` was chosen, in words."""
-        return self._engine.store.reason
+        return self._tiers.first.store.reason
 
     @property
     def alpha(self) -> int | None:
         """The size of a finger list; None for a scan."""
-        return self._engine.store.alpha or None
+        return self._tiers.first.store.alpha or None
 
     @property
     def leaf_size(self) -> int | None:
         """The mean number of points in a cell, or 1 if every point has finger lists; None for a scan."""
-        return self._engine.store.leaf_size or None
+        return self._tiers.first.store.leaf_size or None
 
     @property
     def order(self) -> NDArray[np.int64]:
         """The row at each rank: the lowest one, where identical rows were folded."""
-        return self._engine.store.order.astype(np.int64)
+        engine = engine_of(self)
+        return engine.numbered(engine.store.order).copy()
 
     @property
     def counts(self) -> Counts:
-        """What the build did: ``distance_calls``, ``hops`` and the ``entries`` that it stored."""
-        return self._engine.store.counts
+        """What the build and all updates did: ``distance_calls``, ``hops`` and the ``entries`` of finger lists."""
+        return self._tiers.counts
 
     @property
     def nbytes(self) -> int:
         """The memory that the index holds, its copy of the points included."""
-        return self._engine.nbytes
+        return self._tiers.nbytes
+
+    @property
+    def present(self) -> NDArray[np.bool_]:
+        """For each row ever given, whether it is still in the index. A `mask` has this length."""
+        return self._tiers.present()
+
+    def add(self, points: Any, *, n_jobs: int | None = None) -> NDArray[np.int64]:
+        """Add points, one or many. If that fails or is interrupted, the index is as it was.
+
+        What the metric learned from the first data, such as variances, stays. An index that started empty learns it
+        from the first points that it is given.
+
+        Parameters
+        ----------
+        points : array_like or sequence
+            Items of the data's kind, as for `query`.
+        n_jobs : int, optional
+            Threads for this call, instead of the index's.
+
+        Returns
+        -------
+        ndarray
+            Their row numbers, which follow the last one ever given.
+
+        Examples
+        --------
+        >>> index = MetricSkipList([[0, 0], [3, 4]])
+        >>> index.add([[1, 1], [2, 2]])
+        array([2, 3])
+        """
+        with Called("points"):
+            before, after = self._update(lambda tiers: tiers.added(points, self._threads(n_jobs), self.progress))
+        return np.arange(before.given, after.given)
+
+    def remove(self, rows: ArrayLike, *, n_jobs: int | None = None) -> None:
+        """Remove rows, one or many. The others keep their numbers, and no number is used again.
+
+        Parameters
+        ----------
+        rows : int or array_like of int
+        n_jobs : int, optional
+            Threads for this call, instead of the index's.
+
+        Raises
+        ------
+        ValueError
+            If a row was never given, is gone already or is listed twice. Then none is removed.
+
+        Examples
+        --------
+        >>> index = MetricSkipList([[0, 0], [3, 4]])
+        >>> index.remove(0)
+        >>> len(index), index.query([[0, 0]])[1]
+        (1, array([[1]]))
+        """
+        self._update(lambda tiers: tiers.removed(check_rows(rows, tiers.given), self._threads(n_jobs), self.progress))
+
+    def _update(self, change: Callable[[Tiers], Tiers]) -> tuple[Tiers, Tiers]:
+        with self._lock:
+            before = self._tiers
+            after = change(before)
+            if self._tiers is not before:
+                raise RuntimeError("the index was changed from inside one of its own updates")
+            self._tiers = after
+        return before, after
+
+    def copy(self) -> "MetricSkipList":
+        """A snapshot, which shares the index's memory. Later updates of either leave the other alone."""
+        snapshot = type(self).__new__(type(self))
+        vars(snapshot).update(vars(self))
+        snapshot._hold(self._tiers, self.n_jobs, self.progress)
+        return snapshot
+
+    __copy__ = copy
 
     def query(
-        self, queries: Any, k: int = 1, *, return_counts: bool = False, n_jobs: int | None = None
+        self,
+        queries: Any,
+        k: int = 1,
+        *,
+        max_distance: ArrayLike | None = None,
+        mask: ArrayLike | None = None,
+        return_counts: bool = False,
+        n_jobs: int | None = None,
     ) -> tuple[Any, ...]:
         """Find the `k` nearest rows to each query.
 
@@ -159,6 +258,10 @@ class MetricSkipList:
         queries : array_like or sequence
             m items of the data's kind.
         k : int
+        max_distance : float or array_like of shape (m,), optional
+            Find only rows within this distance, those at exactly it included.
+        mask : array_like of bool, optional
+            One for each row ever given. Only a row that is True may be an answer.
         return_counts : bool
             Also return the ``distance_calls`` and ``hops`` of each query.
         n_jobs : int, optional
@@ -167,13 +270,21 @@ class MetricSkipList:
         Returns
         -------
         distances, rows : ndarray of shape (m, k)
-            Ascending by distance; ties go to the lower row.
+            Ascending by distance; ties go to the lower row. Where `max_distance` or `mask` leaves fewer than `k`, the
+            rest are infinity and -1.
         counts : Counts
             Only with `return_counts`.
         """
-        encoded = self._engine.encode(queries)
-        k = check_k(k, len(self) if encoded.size else MOST_POINTS)
-        distances, rows, counters = self._engine.nearest(encoded, k, self._threads(n_jobs), self.progress)
+        tiers = self._tiers
+        encoded, engine = tiers.encode(queries), tiers.first
+        restricted = max_distance is not None or mask is not None
+        k = check_k(k, MOST_POINTS if restricted or not encoded.size else tiers.size)
+        if tiers.is_one_engine and engine.numbers is None and not restricted:
+            distances, rows, counters = engine.nearest(encoded, k, self._threads(n_jobs), self.progress)
+        else:
+            radii = check_radii(np.inf if max_distance is None else max_distance, encoded.size, "max_distance")
+            search = self._search(tiers, encoded, mask, n_jobs)
+            (distances, rows), counters = search.nearest(k, engine.points.to_inner(radii)), search.counters
         return (distances, rows, _per_query(counters)) if return_counts else (distances, rows)
 
     def query_radius(
@@ -184,6 +295,7 @@ class MetricSkipList:
         return_distance: bool = False,
         count_only: bool = False,
         sort_results: bool = False,
+        mask: ArrayLike | None = None,
         return_counts: bool = False,
         n_jobs: int | None = None,
     ) -> Any:
@@ -199,7 +311,7 @@ class MetricSkipList:
             Return only how many rows each query has, in memory that does not grow with them.
         sort_results : bool
             Order each answer by distance, then row. By default it is ordered by row.
-        return_counts, n_jobs
+        mask, return_counts, n_jobs
             As for `query`.
 
         Returns
@@ -212,23 +324,25 @@ class MetricSkipList:
             Only with `return_counts`.
         """
         check_range_output(count_only, return_distance, sort_results)
-        encoded = self._engine.encode(queries)
-        radii = self._engine.points.to_inner(check_radii(r, encoded.size))
+        tiers = self._tiers
+        search = self._search(tiers, tiers.encode(queries), mask, n_jobs)
+        radii = tiers.first.points.to_inner(check_radii(r, search.queries.size))
         results: list[Any]
-        threads = self._threads(n_jobs)
         if count_only:
-            *results, counters = self._engine.count(encoded, radii, threads, self.progress)
+            results = [search.count(radii)]
         else:
-            distances, rows, starts, counters = self._engine.within(
-                encoded, radii, return_distance, sort_results, threads, self.progress
-            )
+            distances, rows, starts = search.within(radii, return_distance, sort_results)
             results = [split(values, starts) for values in (rows, distances) if values is not None]
         if return_counts:
-            results.append(_per_query(counters))
+            results.append(_per_query(search.counters))
         return tuple(results) if len(results) > 1 else results[0]
 
+    def _search(self, tiers: Tiers, queries: Points, mask: ArrayLike | None, n_jobs: int | None) -> TierSearch:
+        flags = None if mask is None else check_mask(mask, tiers.given)
+        return TierSearch(tiers, queries, flags, self._threads(n_jobs), self.progress)
+
     def _threads(self, n_jobs: int | None) -> int:
-        return self._engine.threads(self.n_jobs if n_jobs is None else n_jobs)
+        return self._tiers.first.threads(self.n_jobs if n_jobs is None else n_jobs)
 
     def finger_lists(self, rank: int) -> list[FingerList]:
         """The finger lists of the point at `rank`, by falling radius, down to the empty list that ends the tail.
@@ -236,9 +350,8 @@ class MetricSkipList:
         They are spelled out from the compact storage, which takes a distance call for each point in them. An
         index of cells builds the lists of all points when they are first asked for, and keeps them.
         """
-        self._require_skip_list("finger lists")
-        rank = check_rank(rank, len(self._engine.points))
-        return self._engine.finger_lists(rank, self._threads(None), self.progress)
+        engine = self._skip_list("finger lists")
+        return engine.finger_lists(check_rank(rank, len(engine.points)), self._threads(None), self.progress)
 
     def control_tree(self) -> Any:
         """The build's control tree as a ``networkx.DiGraph``: an edge from each rank to the pivot where its walk ended.
@@ -254,26 +367,27 @@ class MetricSkipList:
         return tree_height(self._control_points())
 
     def _control_points(self) -> NDArray[np.uint32]:
-        self._require_skip_list("control tree")
-        control = self._engine.in_full(self._threads(None), self.progress).control
+        control = self._skip_list("control tree").in_full(self._threads(None), self.progress).control
         assert control is not None
         return control
 
-    def _require_skip_list(self, wanted: str) -> None:
-        if self.algorithm == "scan":
+    def _skip_list(self, wanted: str) -> Engine:
+        engine = engine_of(self)
+        if engine.store.structure is None:
             raise ValueError(f"a scan has no {wanted}: build the index with algorithm='skip_list'")
+        return engine
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the index to one file, atomically. `mskl.load` reads it."""
-        save_engine(self._engine, path)
+        save_engine(engine_of(self), path)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"engine": pickled(self._engine), "n_jobs": self.n_jobs, "progress": self.progress}
+        return {"engine": pickled(engine_of(self)), "n_jobs": self.n_jobs, "progress": self.progress}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "engine" in state:  # a pickle of version 1 has made it already
-            self._engine = engine_from_pickle(state["engine"])
-        self.n_jobs, self.progress = state["n_jobs"], state["progress"]
+        # A pickle of version 1 has made its engine already.
+        tiers = Tiers.of(engine_from_pickle(state["engine"])) if "engine" in state else self._tiers
+        self._hold(tiers, state["n_jobs"], state["progress"])
 
 
 def load(path: str | os.PathLike[str], *, metric: Any = None, mmap: bool = False) -> MetricSkipList:
@@ -311,14 +425,21 @@ def load(path: str | os.PathLike[str], *, metric: Any = None, mmap: bool = False
 
 
 def engine_of(index: MetricSkipList) -> Engine:
-    """For the rest of the package: what lies behind an index."""
-    return index._engine
+    """For the rest of the package: one engine with all rows of an index. One that was updated merges its tiers."""
+    tiers = index._tiers
+    merged = tiers.merged(index._threads(None), index.progress)
+    if merged is not tiers and index._lock.acquire(blocking=False):
+        try:
+            index._tiers = merged if index._tiers is tiers else index._tiers
+        finally:
+            index._lock.release()
+    return merged.first
 
 
 def index_on(engine: Engine, n_jobs: int | None = -1, progress: bool = False) -> MetricSkipList:
     """For the rest of the package: the inverse of `engine_of`."""
     index = MetricSkipList.__new__(MetricSkipList)
-    index._engine, index.n_jobs, index.progress = engine, n_jobs, progress
+    index._hold(Tiers.of(engine), n_jobs, progress)
     return index
 
 

@@ -1,5 +1,6 @@
 """The one interface through which the index, the applications, the estimators and the commands search."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,31 +14,50 @@ from ..metrics.points import Points
 from ..records import FingerList
 from .build.store import in_full
 from .joins import Joiner
+from .plan import Settings
 from .search.queries import SMALLER_RANGES, Count, Nearest, Within
 from .search.scan import Scan
 from .search.searcher import Searcher
+from .search.selection import Selection
 from .storage.store import Store
 from .walks import searcher_for
 
 
+@dataclass(eq=False)
 class Engine:
     """A fitted metric, the stored points and the searcher over them. It never changes.
 
     Queries are `Points` from `encode`, and radii are inner distances, from ``points.to_inner``. Each search also
-    returns its counters: a row of distance calls and a row of hops. `columns` are a data frame's column names.
+    returns its counters: a row of distance calls and a row of hops.
+
+    An engine counts its rows from 0. Where it holds only some rows of an index, `numbers` has theirs, ascending.
     """
 
-    def __init__(self, metric: Metric, store: Store, columns: list[str]) -> None:
-        self.metric, self.store, self.columns = metric, store, columns
-        self.points, self.rows = store.points, store.rows
-        self.searcher = searcher_for(store.points, store.structure)
-        self._full = None if store.cells else store
+    metric: Metric
+    store: Store
+    columns: list[str]  # of the data frame that it was built from
+    settings: Settings
+    numbers: NDArray[np.int64] | None = None
+    given: int = 0  # rows that the index was ever given, if more than it has
+    unfitted: Metric | None = None  # the metric as it was before `fit`, if there was nothing to fit it to
+
+    def __post_init__(self) -> None:
+        self.points, self.rows = self.store.points, self.store.rows
+        self.given = max(self.given, self.rows.size)
+        self.searcher = searcher_for(self.points, self.store.structure)
+        self._full = None if self.store.cells else self.store
+
+    def numbered(self, rows: NDArray[Any]) -> NDArray[np.int64]:
+        """The index's numbers of these rows. -1 stays."""
+        if self.numbers is None or not len(self.numbers):
+            return rows.astype(np.int64, copy=False)
+        return np.where(rows < 0, -1, self.numbers[rows])
 
     @property
     def nbytes(self) -> int:
         scan_filter = self.searcher.scan_filter.nbytes if isinstance(self.searcher, Scan) else 0
         full = 0 if self._full is None or self._full is self.store else self._full.nbytes
-        return self.store.nbytes + scan_filter + full
+        return self.store.nbytes + scan_filter + full + (0 if self.numbers is None else self.numbers.nbytes)
 
     def encode(self, queries: Any) -> Points:
         check_columns(queries, self.columns)
@@ -53,18 +73,23 @@ class Engine:
 
     def nearest(self, queries: Points, k: int, threads: int, progress: bool = False) -> tuple[Any, Any, Any]:
         """The distances and rows of each query's `k` nearest."""
-        if 16 * queries.size * k >= WORTH_CHECKING:
-            what = f"the answer to {queries.size:,} queries at k = {k:,}"
-            require_memory(16 * queries.size * k, what, "lower k, or ask in smaller batches")
+        require_room_for_nearest(queries.size, k)
         batch = Nearest(self.searcher_for(queries.size, k, np.inf), queries, self.rows, k)
         counters = batch.run(threads, progress)
         return batch.distances, batch.rows, counters
 
     def count(
-        self, queries: Points, radii: NDArray[np.float64], threads: int, progress: bool = False
+        self,
+        queries: Points,
+        radii: NDArray[np.float64],
+        threads: int,
+        progress: bool = False,
+        selection: Selection | None = None,
     ) -> tuple[Any, Any]:
         """How many rows lie in each query's ball."""
         batch = Count(self.searcher_for(queries.size, None, radii.max(initial=0)), queries, self.rows, radii)
+        if selection is not None:
+            batch.restrict(selection)
         counters = batch.run(threads, progress)
         return batch.sizes, counters
 
@@ -86,6 +111,7 @@ class Engine:
         progress: bool = False,
         items: NDArray[np.int64] | None = None,
         searcher: Searcher | None = None,
+        selection: Selection | None = None,
     ) -> tuple[Any, ...]:
         """Range lists for inner radii, as CSR arrays (distances, rows, starts), and the counters.
 
@@ -94,29 +120,39 @@ class Engine:
         size = len(radii)
         searcher = searcher or self.searcher_for(size, None, radii.max(initial=0))
         batch = Within(searcher, queries, self.rows, radii, with_distances, by_distance, items)
+        if selection is not None:
+            batch.restrict(selection)
         row_bytes = 28 if with_distances else 12
         worst = row_bytes * size * self.rows.size
         if worst >= WORTH_CHECKING and worst > (spare := available_bytes()):
             asked = np.arange(size) if items is None else items
-            rows = self._rows_within(queries, asked, radii, spare / row_bytes, threads)
+            rows = self._rows_within(queries, asked, radii, spare / row_bytes, threads, selection)
             require_memory(row_bytes * rows, f"the answer to {size:,} range queries", SMALLER_RANGES)
             batch.limit_memory(spare)
         counters = batch.run(threads, progress)
         return *batch.gather(), counters
 
     def _rows_within(
-        self, queries: Points, items: NDArray[np.int64], radii: NDArray[np.float64], limit: float, threads: int
+        self,
+        queries: Points,
+        items: NDArray[np.int64],
+        radii: NDArray[np.float64],
+        limit: float,
+        threads: int,
+        selection: Selection | None,
     ) -> float:
         """Estimate the size of all answers from a sample, and count it where the estimate is not far above `limit`."""
+
+        def count(chosen: Any) -> NDArray[np.int64]:
+            batch = Count(self.searcher, queries, self.rows, radii[chosen], items[chosen])
+            if selection is not None:
+                batch.restrict(selection)
+            batch.run(threads)
+            return batch.sizes
+
         sample = np.random.default_rng(0).choice(len(items), min(len(items) // 64 + 1, 256), replace=False)
-        batch = Count(self.searcher, queries, self.rows, radii[sample], items[sample])
-        batch.run(threads)
-        estimate = batch.sizes.mean() * len(items)
-        if not limit < estimate < 10 * limit:
-            return float(estimate)
-        batch = Count(self.searcher, queries, self.rows, radii, items)
-        batch.run(threads)
-        return float(batch.sizes.sum())
+        estimate = count(sample).mean() * len(items)
+        return float(count(slice(None)).sum() if limit < estimate < 10 * limit else estimate)
 
     def in_full(self, threads: int, progress: bool = False) -> Store:
         """The store with finger lists on every point. For a store of cells they are built on first use, and kept."""
@@ -140,3 +176,9 @@ class Engine:
             if waiting:
                 members.append(waiting.pop())
         return [*result, FingerList(0.0, [])]
+
+
+def require_room_for_nearest(queries: int, k: int) -> None:
+    if 16 * queries * k >= WORTH_CHECKING:
+        what = f"the answer to {queries:,} queries at k = {k:,}"
+        require_memory(16 * queries * k, what, "lower k, or ask in smaller batches")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..metrics.points import Points
 from .storage.centers import offset_columns
+from .storage.store import Store
 from .walks import COSTLY
 
 # A hop looks at a ball about this much wider than the one that it settles.
@@ -20,6 +21,21 @@ LOW_DIMENSION, HIGHEST_DIMENSION, LEAST_GAIN = 4.0, 7.5, 2
 HIGHEST_BY_OFFSETS = 9.5  # for rows that are screened in float32, which costs much less than a distance
 # A build of so few points, that takes at most this many nanoseconds even if it is quadratic, is never worth avoiding.
 FEW_POINTS, HARMLESS_BUILD = 1000, 2e7
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the user asked for."""
+
+    algorithm: str = "auto"
+    alpha: int | None = None
+    leaf_size: int | None = None
+    seed: int | None = 0
+
+    @property
+    def ask_for_skip_list(self) -> bool:
+        given = self.alpha is not None or self.leaf_size is not None
+        return self.algorithm == "skip_list" or (self.algorithm == "auto" and given)
 
 
 @dataclass(frozen=True)
@@ -101,13 +117,11 @@ def scan_is_better(points: Points, n: int, dimension: float) -> bool:
     return LEAST_GAIN * search > n * (points.scan_filter() or points).cost
 
 
-def make_plan(
-    points: Points, order: NDArray[np.int64], algorithm: str, alpha: int | None, leaf_size: int | None
-) -> Plan:
-    """`order` has the item at each rank. Under "auto", giving α or a leaf size asks for the skip list."""
-    if algorithm == "scan":
+def make_plan(points: Points, order: NDArray[np.int64], settings: Settings) -> Plan:
+    """`order` has the item at each rank."""
+    if settings.algorithm == "scan":
         return Plan("scan", "a scan was asked for", 0, 1.0, 0)
-    asked = algorithm == "skip_list" or alpha is not None or leaf_size is not None
+    asked = settings.ask_for_skip_list
     if not asked and (why := points.why_scan):
         return Plan("scan", why, 0, 1.0, points.why_scan_calls)
     n = len(order)
@@ -123,6 +137,22 @@ def make_plan(
         return Plan("scan", reason, 0, dimension, calls)
     else:
         reason = f"{growth}, few enough for an index to prune"
+    return _skip_list(points, n, settings, reason, dimension, calls)
+
+
+def plan_beside(points: Points, n: int, settings: Settings, larger: Store) -> Plan:
+    """For `n` points that are added to a store. They are taken to be like its own, so no sample is measured."""
+    if larger.dimension is None or n <= most_scanned(points):
+        return Plan("scan", larger.reason, 0, 1.0, 0)
+    return _skip_list(points, n, settings, larger.reason, larger.dimension, 0)
+
+
+def most_scanned(points: Points) -> int:
+    """Up to so many points, a scan is about as quick as any search."""
+    return int(min(max(500 / points.cost, 8), 128))
+
+
+def _skip_list(points: Points, n: int, settings: Settings, reason: str, dimension: float, calls: int) -> Plan:
     size, links, pivots = choose_cells(points, n, dimension)
-    alpha = alpha or choose_alpha(points, n, dimension, leaf_size == 1)
-    return Plan("skip_list", reason, alpha, dimension, calls, leaf_size or size, links, pivots)
+    alpha = settings.alpha or choose_alpha(points, n, dimension, settings.leaf_size == 1)
+    return Plan("skip_list", reason, alpha, dimension, calls, settings.leaf_size or size, links, pivots)

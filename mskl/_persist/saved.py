@@ -1,5 +1,6 @@
 """Saved indexes: which parts of an engine go into the `container`, and how they become an engine again."""
 
+import dataclasses
 import os
 from typing import Any, BinaryIO
 
@@ -13,7 +14,7 @@ from ..metrics.packing import Unpacked
 from ..metrics.points import Points
 from .atomic import replacing
 from .container import read_container, write_container
-from .stores import flatten_store, restore_store
+from .stores import flatten_store, restore_numbers, restore_settings, restore_store
 
 
 def take_apart(engine: Engine) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -26,7 +27,10 @@ def take_apart(engine: Engine) -> tuple[dict[str, Any], dict[str, Any]]:
         "points": engine.points.arrays(),
         "index": stored,
     }
-    header["columns"] = engine.columns
+    header |= {"columns": engine.columns, "settings": dataclasses.asdict(engine.settings), "given": engine.given}
+    header["fitted"] = engine.unfitted is None
+    if engine.numbers is not None:
+        stored["numbers"] = engine.numbers
     arrays = {f"{group}/{name}": part[name] for group, part in groups.items() for name in part}
     return {"metric": engine.metric.name, "params": plain, "index": header}, arrays
 
@@ -38,8 +42,11 @@ def put_together(metric: Any, content: dict[str, Any], arrays: dict[str, Any]) -
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 
     try:
-        resolved = resolve(metric, content["params"] | group("params/"))
-        return restore_engine(resolved, resolved.restore(group("points/")), content["index"], group("index/"))
+        resolved = resolve(metric, params := content["params"] | group("params/"))
+        engine = restore_engine(resolved, resolved.restore(group("points/")), content["index"], group("index/"))
+        if content["index"].get("fitted") is False and not engine.given:
+            engine.unfitted = resolve(metric, None if resolved.learns_variance else params)
+        return engine
     except (TypeError, OverflowError) as error:  # what a metric says of a parameter of the wrong type or size
         raise ValueError(f"it is corrupted: {error}") from error
 
@@ -48,7 +55,8 @@ def restore_engine(metric: Metric, points: Points, header: dict[str, Any], array
     columns = header.get("columns")
     if not (isinstance(columns, list) and all(isinstance(name, str) for name in columns)):
         raise ValueError("the index's column names are malformed")
-    return Engine(metric, restore_store(points, header, arrays), columns)
+    store = restore_store(points, header, arrays)
+    return Engine(metric, store, columns, restore_settings(header, store), *restore_numbers(header, arrays, store))
 
 
 def save_engine(engine: Engine, path: str | os.PathLike[str], metadata: dict[str, Any] | None = None) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import check_order
+from .._core.plan import Settings
 from .._core.simd.screen import LANES
 from .._core.storage.cells import Cells
 from .._core.storage.centers import Centers, offset_columns
@@ -67,6 +68,32 @@ def restore_store(points: Points, header: dict[str, Any], arrays: Arrays) -> Sto
             cells = _restore_cells(points, lists, scale, by_offsets, arrays)
             return Store(points, rows, restored, reason, alpha, leaf_size, None, None, cells, shuffle)
     raise ValueError("the header of the index's cells is malformed")
+
+
+def restore_settings(header: dict[str, Any], store: Store) -> Settings:
+    """What later builds go by. Version 1 does not say, so its indexes keep the form that they have."""
+    match header.get("settings"):
+        case None:
+            return Settings("scan") if store.structure is None else Settings("skip_list", store.alpha, store.leaf_size)
+        case {
+            "algorithm": "auto" | "skip_list" | "scan" as algorithm,
+            "alpha": int() | None as alpha,
+            "leaf_size": int() | None as leaf_size,
+            "seed": int() | None as seed,
+        } if all(value is None or value >= least for value, least in ((alpha, 1), (leaf_size, 1), (seed, 0))):
+            return Settings(algorithm, alpha, leaf_size, seed)
+    raise ValueError("the index's settings are malformed")
+
+
+def restore_numbers(header: dict[str, Any], arrays: Arrays, store: Store) -> tuple[NDArray[np.int64] | None, int]:
+    """The number of each row, if some were removed before it; and how many rows the index was ever given."""
+    given = header.get("given", store.rows.size)
+    numbers = _array(arrays, "numbers", np.int64, store.rows.size) if "numbers" in arrays else None
+    if not (type(given) is int and store.rows.size <= given < 2**62):
+        raise ValueError("the index's count of rows is malformed")
+    if numbers is not None and not (np.diff(numbers.clip(-1, given), prepend=-1, append=given) > 0).all():
+        raise ValueError("the index's row numbers are malformed")
+    return numbers, given
 
 
 def _restore_rows(n: int, arrays: Arrays) -> RowMap:

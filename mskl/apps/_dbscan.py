@@ -68,13 +68,13 @@ def dbscan(
     """
     eps, min_samples = check_threshold(eps, "eps"), check_integer(min_samples, "min_samples", 1)
     call = Call(data, metric, options)
-    weights = _check_weights(sample_weight, len(call.index))
+    weights = _check_weights(sample_weight, call.engine.given)[call.engine.numbered(np.arange(call.size))]
     labels, core = np.empty(0, np.int64), np.empty(0, bool)
-    if len(call.index):
+    if call.size:
         labels, core = (_by_scan if call.scans else _by_cells)(call, call.inner(eps), min_samples, weights)
-    results = [labels[call.ranks_of_rows]]
+    results = [call.by_row(labels[call.ranks_of_rows], -1)]
     if return_core:
-        results.append(np.flatnonzero(core[call.ranks_of_rows]))
+        results.append(call.engine.numbered(np.flatnonzero(core[call.ranks_of_rows])))
     return (*results, call.counts()) if return_counts else tuple(results) if return_core else results[0]
 
 

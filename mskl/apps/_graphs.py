@@ -40,7 +40,7 @@ def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = Fa
     """
     k = check_integer(k, "k", 1)
     call = Call(data, metric, options)
-    n = len(call.index)
+    n = call.size
     if 0 < n <= k:
         raise ValueError(f"k = {k} is more than the {n - 1} other points in the data: a point is not its own neighbor")
     graph = csr_matrix((0, 0))
@@ -49,7 +49,7 @@ def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = Fa
         batch = Graph(call.joiner().nearest(k, call.rows.order), call.rows, k)
         call.run(batch)
         graph = csr_matrix((batch.distances.ravel(), batch.rows.ravel(), k * np.arange(n + 1)), shape=(n, n))
-    return (graph, call.counts()) if return_counts else graph
+    return (call.graph(graph), call.counts()) if return_counts else call.graph(graph)
 
 
 def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool = False, **options: Any) -> Any:
@@ -75,16 +75,16 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
     """
     r = check_threshold(r, "r")
     call = Call(data, metric, options)
-    n, inner = len(call.index), call.inner(r)
+    n, inner = call.size, call.inner(r)
     searcher = call.joiner().within(inner)
     edges = searcher.graph(call.ranks_of_rows) if isinstance(searcher, Joined) else _searched(call, searcher, inner)
     graph = csr_matrix(edges, shape=(n, n))
-    return (graph, call.counts()) if return_counts else graph
+    return (call.graph(graph), call.counts()) if return_counts else call.graph(graph)
 
 
 def _searched(call: Call, searcher: Searcher, radius: float) -> tuple[Any, Any, Any]:
     """The CSR arrays of a range query from every row, less the row itself."""
-    n = len(call.index)
+    n = call.size
     lengths, targets, starts, counters = call.engine.within(
         call.points, np.full(n, radius), True, False, call.threads, call.progress, call.ranks_of_rows, searcher
     )

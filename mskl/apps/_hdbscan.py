@@ -71,9 +71,10 @@ def hdbscan(
     )
     min_samples = check_integer(min_cluster_size if min_samples is None else min_samples, "min_samples", 1)
     call = Call(data, metric, options)
-    labels, probabilities = np.full(len(call.index), -1), np.zeros(len(call.index))
-    if len(call.index):
+    labels, probabilities = np.full(call.size, -1), np.zeros(call.size)
+    if call.size:
         labels, probabilities = selection.clusters(reachability_tree(call, min_samples))
+    labels, probabilities = call.by_row(labels, -1), call.by_row(probabilities, 0)
     results = [labels, probabilities] if return_probabilities else [labels]
     return (*results, call.counts()) if return_counts else tuple(results) if return_probabilities else labels
 
@@ -97,9 +98,9 @@ class ReachabilityTree:
 
 def reachability_tree(call: Call, min_samples: int, scale: float = 1.0) -> ReachabilityTree:
     """An edge weighs the most of its ends' core distances and its length / `scale`."""
-    if min_samples > len(call.index):
+    if min_samples > call.size:
         raise ValueError(
-            f"min_samples ({min_samples}) must be at most the number of rows in the data ({len(call.index)}); "
+            f"min_samples ({min_samples}) must be at most the number of rows in the data ({call.size}); "
             "unless it is given, it is min_cluster_size"
         )
     lows, highs, lengths, cores = spanning_edges(call, min_samples, scale)

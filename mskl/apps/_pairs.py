@@ -1,12 +1,10 @@
 """The closest pair (Appendix A.1): index the smaller set and search from the other, all under one shrinking bound."""
 
-import contextlib
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from .._arguments import check_columns, column_names
+from .._arguments import Called, check_columns, column_names
 from ..index import MetricSkipList
 from ..metrics import resolve
 from ..metrics.encoded import Encoded
@@ -47,7 +45,7 @@ def closest_pair(a: Any, b: Any = None, metric: Any = None, *, return_counts: bo
         distance, first, second = _within_one(call)
     else:
         call, queries, swapped = _index_one_side(a, b, metric, options)
-        if not len(call.index) or not len(queries):
+        if not call.size or not len(queries):
             raise ValueError("a closest pair needs a point in each set, but one set is empty")
         distance, first, second = _between(call, queries, swapped)
     return (first, second, distance, call.counts()) if return_counts else (first, second, distance)
@@ -59,12 +57,12 @@ def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tup
         raise TypeError("only one of a and b can be an index: pass the other's data")
     if (swapped := isinstance(b, MetricSkipList)) or isinstance(a, MetricSkipList):
         call = Call(b if swapped else a, metric, options)
-        with _called("a" if swapped else "b"):
+        with Called("a" if swapped else "b"):
             return call, call.engine.encode(a if swapped else b), swapped
     fitted = resolve("euclidean" if metric is None else metric, options.pop("metric_params", None))
-    with _called("a"):
+    with Called("a"):
         firsts = fitted.fit(a)
-    with _called("b"):
+    with Called("b"):
         check_columns(b, column_names(a))
         seconds = fitted.encode(b)
     # A precomputed matrix holds no distances within `b`.
@@ -74,21 +72,9 @@ def _index_one_side(a: Any, b: Any, metric: Any, options: dict[str, Any]) -> tup
     return Call(indexed, Encoded(fitted), options), queries, swapped
 
 
-@contextlib.contextmanager
-def _called(name: str) -> Iterator[None]:
-    """Have a metric's complaint about its "data" or its "queries" name the argument instead."""
-    try:
-        yield
-    except (ValueError, TypeError) as error:
-        side, _, rest = str(error).partition(" ")
-        if type(error) in (ValueError, TypeError) and side in ("data", "queries"):
-            raise type(error)(f"{name} {rest}") from None
-        raise
-
-
 def _within_one(call: Call) -> Pair:
-    if len(call.index) < 2:
-        raise ValueError(f"a closest pair needs at least 2 points, not {len(call.index)}")
+    if call.size < 2:
+        raise ValueError(f"a closest pair needs at least 2 points, not {call.size}")
     order, next_copy = call.rows.order, call.rows.next_copy_array
     pairs = [(0.0, int(row), int(next_copy[row])) for row in np.flatnonzero(next_copy >= 0)[:1]]
     bound = 0.0 if pairs else np.inf
@@ -99,7 +85,8 @@ def _within_one(call: Call) -> Pair:
     pairs += _least(distances, np.minimum(order[ranks], rows), np.maximum(order[ranks], rows))
     if not pairs:
         raise not_a_metric(0)
-    return min(pairs)
+    first, second = call.engine.numbered(np.array(min(pairs)[1:])).tolist()
+    return min(pairs)[0], first, second
 
 
 def _between(call: Call, queries: Points, swapped: bool) -> Pair:
@@ -108,6 +95,7 @@ def _between(call: Call, queries: Points, swapped: bool) -> Pair:
     batch = Closest(call.engine.searcher_for(len(queries), 1, np.inf), queries, call.rows.order, np.inf)
     call.run(batch)
     distances, items, rows = _winners(call, batch)
+    rows = call.engine.numbered(rows)
     return min(_least(distances, items, rows) if swapped else _least(distances, rows, items))
 
 

@@ -97,7 +97,13 @@ def density_peaks(
     sets.join_all(followers, parent[followers])
     roots, numbers = sets.roots(), np.full(len(density), -1)
     numbers[roots[centers]] = np.arange(len(centers))
-    peaks = DensityPeaks(numbers[roots], centers, density, parent, delta)
+    peaks = DensityPeaks(
+        call.by_row(numbers[roots], -1),
+        call.engine.numbered(centers),
+        call.by_row(density, 0),
+        call.by_row(call.engine.numbered(parent), -1),
+        call.by_row(delta, np.nan),
+    )
     return (peaks, call.counts()) if return_counts else peaks
 
 

@@ -48,7 +48,7 @@ def minimum_spanning_tree(data: Any, metric: Any = None, *, return_counts: bool 
     """
     call = Call(data, metric, options)
     lows, highs, lengths, _ = spanning_edges(call)
-    tree = csr_matrix((lengths, (lows, highs)), shape=(len(call.index),) * 2)
+    tree = call.graph(csr_matrix((lengths, (lows, highs)), shape=(call.size,) * 2))
     return (tree, call.counts()) if return_counts else tree
 
 
@@ -64,7 +64,8 @@ def single_linkage(data: Any, metric: Any = None, *, return_counts: bool = False
     -------
     ndarray of shape (n - 1, 4)
         Line t merges two clusters into cluster n + t, and has their numbers, their distance and their joint size.
-        Merges at the same distance come in the order of their edges' rows.
+        Merges at the same distance come in the order of their edges' rows. Of an index that has lost rows, leaf i is
+        the i-th row that is left.
 
     Examples
     --------
@@ -90,7 +91,7 @@ def spanning_edges(call: Call, min_samples: int = 1, scale: float = 1.0) -> Edge
     if len(call.points) > 1:
         firsts, seconds, lengths, cores = _between_points(call, min_samples, scale)
     lows, highs, lengths = np.minimum(firsts, seconds), np.maximum(firsts, seconds), call.points.to_reported(lengths)
-    rows, first_copies = np.arange(len(call.index)), call.rows.order[call.ranks_of_rows]
+    rows, first_copies = np.arange(call.size), call.rows.order[call.ranks_of_rows]
     copies = np.flatnonzero(first_copies != rows)
     rows[highs[lengths == 0]] = lows[lengths == 0]  # a copy goes to the lowest row at distance 0, identical or not
     lows, highs = np.append(lows, rows[first_copies[copies]]), np.append(highs, copies)

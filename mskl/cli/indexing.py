@@ -3,7 +3,10 @@
 import argparse
 import os
 import re
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from .._persist.saved import read_engine
 from ..index import MetricSkipList, engine_of, index_on
@@ -84,6 +87,9 @@ def open_index(args: argparse.Namespace) -> tuple[MetricSkipList, Data, Dataset 
     with open_source(request) as source:
         if source.format == "index":
             engine, metadata = read_engine(source.stream, request.source, mmap=source.on_disk)
+            if engine.given > engine.rows.size:  # the commands count the rows that are left, and show their numbers
+                numbers = engine.numbered(np.arange(engine.rows.size)).tolist()
+                engine, metadata = replace(engine, numbers=None, given=0), {"ids": list(map(str, numbers))}
             index = index_on(engine, args.jobs, shows_progress(args))
             data = _saved_data(index, metadata, request)
             inherited = _options_for_queries(args, data, has_queries)

@@ -45,6 +45,13 @@ class Metric(ABC):
     def encode(self, queries: Any) -> Points:
         """Encode queries, for use as the source of a probe on the fitted points."""
 
+    def extended(self, data: Any, fitted: Points, first_row: int) -> tuple["Metric", Points]:
+        """Encode more data beside the `fitted` points. What `fit` has learned stays, and this metric does not change.
+
+        Return the metric that knows the new items too, and their points, which may share memory with `data`.
+        """
+        return self, self.encode(data)
+
     def params(self) -> dict[str, Any]:
         """The constructor's keywords that make this fitted metric again: JSON values, NumPy arrays and `Unpacked`."""
         return {}

@@ -29,5 +29,8 @@ cdef class MatrixPoints(Points):
     def take(self, items):
         return type(self)(self.matrix.take(items, axis=0), *self.settings)
 
+    def concatenated(self, parts):
+        return type(self)(np.concatenate([part.matrix for part in parts]), *self.settings)
+
     def arrays(self):
         return {"matrix": self.matrix}

@@ -106,6 +106,10 @@ cdef class Points:
         """A new ``Points`` with these items, in this order, that shares no memory with the user's input."""
         raise NotImplementedError
 
+    def concatenated(self, parts):
+        """A new ``Points`` of this kind with the items of all `parts`, in their order. These items are not included."""
+        raise NotImplementedError
+
     def arrays(self):
         """The flat arrays that hold the items, by name. ``Metric.restore`` takes them back."""
         raise NotImplementedError

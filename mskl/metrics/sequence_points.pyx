@@ -56,8 +56,18 @@ cdef class Sequences(Points):
                 memcpy(&out[targets[t]], run.symbols, run.length * sizeof(uint32_t))
         return type(self)(starts, symbols)
 
+    def concatenated(self, parts):
+        return type(self)(*joined_runs(parts))
+
     def arrays(self):
         return {"starts": self.start_array, "symbols": self.symbol_array}
 
     def first_copies(self):
         return first_equal_records(<const char*>self.symbols, self.size, sizeof(uint32_t), self.starts)
+
+
+def joined_runs(parts):
+    """The starts and the symbols of the items of several `Sequences`."""
+    held = [part.arrays() for part in parts]
+    starts = np.cumsum(np.concatenate([[0], *(np.diff(arrays["starts"]) for arrays in held)]))
+    return starts, np.concatenate([arrays["symbols"] for arrays in held])

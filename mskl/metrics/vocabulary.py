@@ -1,5 +1,6 @@
 """Numbers for the characters of strings, the members of sets and the nodes of a graph."""
 
+import copy
 import itertools
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
@@ -7,15 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .base import check_below, saved_array, saved_starts
+from .base import Metric, check_below, saved_array, saved_starts
 from .characters import number_characters
 from .packing import Unpacked, unpack
+from .points import Points
 
 Runs = tuple[NDArray[np.int64], NDArray[np.uint32]]  # item i is symbols[starts[i] : starts[i + 1]]
 
 
 class Vocabulary:
     """Hashable tokens, numbered from 0 as they come. Only the data adds to it, so queries may run side by side."""
+
+    unknown: dict[Any, int] | None = None  # if not None, it collects the tokens that were numbered but not learned
 
     def __init__(self, packed: NDArray[np.uint8] | None = None) -> None:
         self.symbols: dict[Any, int] = {}
@@ -33,7 +37,7 @@ class Vocabulary:
         known = self.symbols
         if learn:
             return np.array([known.setdefault(token, len(known)) for token in tokens], np.uint32)
-        new: dict[Any, int] = {}
+        new = {} if self.unknown is None else self.unknown
         return np.array(
             [known[token] if token in known else new.setdefault(token, len(known) + len(new)) for token in tokens],
             np.uint32,
@@ -63,5 +67,17 @@ class Vocabulary:
         known = self.symbols
         if learn:
             return number_characters(texts, lambda character: known.setdefault(character, len(known)))
-        unknown = itertools.count(len(known))
-        return number_characters(texts, lambda character: known[character] if character in known else next(unknown))
+        new = {} if self.unknown is None else self.unknown
+        return number_characters(
+            texts, lambda each: known[each] if each in known else new.setdefault(each, len(known) + len(new))
+        )
+
+
+def with_new_tokens(metric: Any, data: Any) -> tuple[Metric, Points]:
+    """`Metric.extended` for a metric that has a ``vocabulary``, which is copied if the data adds to it."""
+    grown = copy.copy(metric)
+    vocabulary = grown.vocabulary = copy.copy(metric.vocabulary)
+    new = vocabulary.unknown = {}
+    points = grown.encode(data)
+    vocabulary.symbols, vocabulary.unknown = vocabulary.symbols | new if new else vocabulary.symbols, None
+    return grown, points

@@ -10,7 +10,7 @@ from ..._arguments import check_order, check_size
 from ..._runtime.memory import require_memory
 from ...metrics.points import Points
 from ...records import Counts
-from ..plan import Plan, choose_cells, make_plan
+from ..plan import Plan, Settings, choose_cells, make_plan, plan_beside
 from ..storage.centers import offset_columns
 from ..storage.row_map import RowMap, chain_copies
 from ..storage.store import Store
@@ -22,22 +22,20 @@ LESS_MEMORY = "use float32, or split the data with mskl.dask"
 
 def build_store(
     points: Points,
-    algorithm: str,
-    alpha: int | None,
-    leaf_size: int | None,
-    seed: int | None,
-    order: ArrayLike | None,
+    settings: Settings,
     threads: int,
-    progress: bool,
+    progress: bool = False,
+    order: ArrayLike | None = None,
+    beside: Store | None = None,
 ) -> Store:
-    """A given order fixes the rank of every row, so then nothing is folded."""
+    """A given order fixes the rank of every row, so then nothing is folded. `beside` lends its plan."""
     distinct, next_copy = _fold_copies(points, order is None)
-    shuffle = check_order(order, len(distinct), seed)
+    shuffle = check_order(order, len(distinct), settings.seed)
     ranked = distinct[shuffle] if len(next_copy) else shuffle
     require_memory(points.nbytes, "a copy of the data", LESS_MEMORY)
-    if algorithm == "skip_list" or (algorithm == "auto" and (alpha is not None or leaf_size is not None)):
+    if settings.ask_for_skip_list:
         points = points.for_pairs()
-    plan = make_plan(points, ranked, algorithm, alpha, leaf_size)
+    plan = make_plan(points, ranked, settings) if beside is None else plan_beside(points, len(ranked), settings, beside)
     if plan.algorithm == "scan":
         counts = Counts(distance_calls=plan.distance_calls, hops=0, entries=0)
         return Store(points.take(ranked), RowMap(ranked, next_copy), counts, plan.reason)
@@ -49,18 +47,8 @@ def build_store(
     built = build_cells(points, distinct, shuffle, plan, threads, progress)
     built.totals["distance_calls"] += plan.distance_calls
     rows, counts = RowMap(built.items, next_copy), Counts(**built.totals)
-    return Store(
-        built.points,
-        rows,
-        counts,
-        plan.reason,
-        plan.alpha,
-        plan.leaf_size,
-        None,
-        None,
-        built.cells,
-        ranked.astype(np.uint32),
-    )
+    store = Store(built.points, rows, counts, plan.reason, plan.alpha, plan.leaf_size)
+    return dataclasses.replace(store, cells=built.cells, shuffle=ranked.astype(np.uint32))
 
 
 def _fold_copies(points: Points, folds: bool) -> tuple[NDArray[np.int64], NDArray[np.int32]]:

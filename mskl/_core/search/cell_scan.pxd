@@ -137,6 +137,7 @@ cdef inline int measure_screened(CellScan* scan, Cells cells, Points points) exc
 
 
 cdef inline bint is_wanted(const ResultSet* found, uint32_t position) noexcept nogil:
+    # By its key; `collect` looks at its bit.
     if found.filter.keys == NULL:
         return True
     cdef int key = found.filter.keys[position]

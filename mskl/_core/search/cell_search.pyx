@@ -125,6 +125,8 @@ cdef inline int find_homes(
 
 
 cdef inline bint has_wanted(const ResultSet* found, uint32_t node) noexcept nogil:
+    if found.filter.bits != NULL and not found.occupied[node]:
+        return False
     return (
         found.filter.keys == NULL
         or found.key_ranges[node].low < found.filter.low
@@ -137,6 +139,12 @@ cdef inline bint out_of_reach(Centers centers, const Search* search, float lengt
     return length == INFINITY or lowered(search.rounding, shortest(centers, length)) > 2 * (
         search.home.distance + search.scan.reach
     )
+
+
+cdef inline bint home_may_hold_answer(Cells cells, const Search* search) noexcept nogil:
+    cdef const Cell* cell = cells.cells + search.home.rank
+    cdef double bound = lowered(search.rounding, search.home.distance) - cell.radius
+    return has_wanted(search.scan.found, cell.node) and not bound > search.scan.reach
 
 
 cdef inline int search_links(CellSearch self, Search* search, ProgressMonitor monitor) except -1 nogil:
@@ -162,7 +170,7 @@ cdef inline int links_by_offsets(Cells cells, Search* search) except -1 nogil:
     cdef float lower[BLOCK]
     cdef unsigned lanes
     cdef int lane
-    if has_wanted(scan.found, cells.cells[search.home.rank].node):
+    if home_may_hold_answer(cells, search):
         screen_offsets(scan, cells, search.home.rank)
     search.linked = 0
     while search.linked < cells.centers.links:
@@ -220,7 +228,7 @@ cdef inline int links_by_pivots(CellSearch self, Search* search, ProgressMonitor
     cdef float chosen[BLOCK]
     cdef double distances[BLOCK]
     cdef Py_ssize_t t, count
-    if has_wanted(search.scan.found, self.cells.cells[search.home.rank].node):
+    if home_may_hold_answer(self.cells, search):
         scan_by_pivots(self, search, search.home.rank, search.home.distance, monitor)
     search.linked = 0
     while search.linked < self.cells.centers.links:

@@ -7,6 +7,7 @@ from ...metrics.points import Points
 from ..storage.row_map import RowMap
 from .batch import Batch
 from .searcher import Searcher
+from .selection import Selection
 
 SMALLER_RANGES: str
 
@@ -15,8 +16,22 @@ class Nearest(Batch):
     rows: NDArray[np.int64]
     def __init__(self, searcher: Searcher, queries: Points, row_map: RowMap, k: int, inner: bool = False) -> None: ...
 
+class NearestSoFar(Batch):
+    def __init__(
+        self,
+        searcher: Searcher,
+        queries: Points,
+        row_map: RowMap,
+        selection: Selection | None,
+        numbers: NDArray[np.int64] | None,
+        distances: NDArray[np.float64],
+        rows: NDArray[np.int64],
+        bounds: NDArray[np.float64],
+    ) -> None: ...
+
 class Count(Batch):
     sizes: NDArray[np.int64]
+    def restrict(self, selection: Selection) -> None: ...
     def __init__(
         self,
         searcher: Searcher,

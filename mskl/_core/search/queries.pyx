@@ -18,6 +18,7 @@ from .result_set cimport ResultSet, start_count, start_results, tighten
 from ..simd.loops cimport current_loops
 from ..storage.row_map cimport RowMap
 from .searcher cimport Searcher
+from .selection cimport Selection, select
 
 SMALLER_RANGES = "use a smaller radius, ask in smaller batches, or only count"
 
@@ -75,8 +76,69 @@ cdef class Nearest(Batch):
         return 0
 
 
+cdef class NearestSoFar(Batch):
+    """Merges the nearest of one more store into `distances` and `rows`, where -1 stands for none yet.
+
+    `numbers` are the store's rows in the whole index. `bounds` are inner distances that no answer exceeds, and fall.
+    """
+
+    cdef RowMap row_map
+    cdef Selection selection
+    cdef const int64_t[::1] numbers
+    cdef bint renumbers
+    cdef double[:, ::1] distances
+    cdef int64_t[:, ::1] rows
+    cdef double[::1] bounds
+
+    def __init__(
+        self, Searcher searcher, Points queries, RowMap row_map, Selection selection, numbers, distances, rows, bounds
+    ):
+        super().__init__(searcher, queries)
+        self.row_map, self.selection, self.numbers, self.renumbers = row_map, selection, numbers, numbers is not None
+        self.distances, self.rows, self.bounds = distances, rows, bounds
+        self.by_rank = &row_map.tagged[0] if row_map.size else NULL
+
+    cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
+        start_results(&state.found, self.rows.shape[1], self.bounds[query])
+        if self.selection is not None:
+            select(&state.found, self.selection)
+        if self.bounds[query] == INFINITY:
+            prefetch_for_writing(&self.distances[query, 0], self.rows.shape[1] * sizeof(double))
+            prefetch_for_writing(&self.rows[query, 0], self.rows.shape[1] * sizeof(int64_t))
+        return 0
+
+    cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
+        cdef ResultSet* found = &state.found
+        cdef Py_ssize_t t, at, old = 0, k = self.rows.shape[1]
+        cdef double* distances = &self.distances[query, 0]
+        cdef int64_t* rows = &self.rows[query, 0]
+        cdef double distance
+        cdef int64_t row
+        if not found.size:
+            return 0
+        if found.size > k + 6 or not self.searcher.points.reports_inner:
+            tighten(current_loops(), found)
+        report_all(self.searcher.points, found)
+        cdef const uint32_t* positions = self.row_map.spell_out(found, True, self.workspaces, thread)
+        while old < k and rows[old] >= 0:
+            old += 1
+        for t in reversed(range(min(found.size, k))):  # from the back, so that nothing is overwritten before it moves
+            distance, row = found.distances[positions[t]], found.ranks[positions[t]] // 2
+            row = self.numbers[row] if self.renumbers else row
+            while old and (distances[old - 1] > distance or distances[old - 1] == distance and rows[old - 1] > row):
+                old, at = old - 1, old + t
+                if at < k:
+                    distances[at], rows[at] = distances[old], rows[old]
+            if old + t < k:
+                distances[old + t], rows[old + t] = distance, row
+        self.bounds[query] = min(found.bound, distances[k - 1] if self.searcher.points.reports_inner else INFINITY)
+        return 0
+
+
 cdef class Count(Batch):
     cdef readonly object sizes
+    cdef Selection selection
+    cdef const uint32_t[::1] selected_before
     cdef RowMap row_map
     cdef const double[::1] radii
     cdef int64_t[::1] sizes_view
@@ -87,8 +149,13 @@ cdef class Count(Batch):
         self.row_map, self.radii = row_map, radii
         self.sizes_view = self.sizes = np.zeros(self.size, np.int64)
 
+    def restrict(self, Selection selection):
+        """Find only these rows."""
+        self.selection, self.selected_before = selection, selection.rows_before()
+
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
-        start_count(&state.found, self.radii[query], self.row_map.copies)
+        cdef const uint32_t* before = self.row_map.copies if self.selection is None else &self.selected_before[0]
+        start_count(&state.found, self.radii[query], before)
         return 0
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
@@ -113,6 +180,9 @@ cdef class Within(Count):
         self.blocks = <void**>zeroed(self.size, sizeof(void*))
         self.spare_bytes = INFINITY
 
+    def restrict(self, Selection selection):
+        self.selection = selection
+
     def limit_memory(self, double spare_bytes):
         self.spare_bytes = spare_bytes
 
@@ -124,6 +194,8 @@ cdef class Within(Count):
 
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
         start_results(&state.found, self.row_map.size + 1, self.radii[query])
+        if self.selection is not None:
+            select(&state.found, self.selection)
         return 0
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:

@@ -1,12 +1,12 @@
 # What a search has found so far. Its `ranks` are positions among the searcher's points.
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from ..._runtime.heap cimport resized
 from ...metrics.ties cimport with_ties
 from ..simd.loops cimport Loops
-from ..simd.screen cimport KeyFilter
+from ..simd.screen cimport Filter
 from ..storage.entry cimport NO_RANK, PADDING, assume
 
 
@@ -33,13 +33,16 @@ cdef struct ResultSet:
     int64_t tally
     const Weight* weights       # the weight before each point, to add up as well; or NULL
     Weight weight
-    KeyFilter filter            # only a search of cells takes one
-    const KeyRange* key_ranges  # with it, the keys under each node of their tree
+    Filter filter               # only a search of cells takes keys
+    const KeyRange* key_ranges  # with keys, their range under each node of the cells' tree
+    const uint8_t* occupied     # with bits, whether any is set under each node
+    const uint8_t* row_bits     # and which rows are wanted; or NULL
 
 
 cdef inline void start_results(ResultSet* found, Py_ssize_t k, double bound) noexcept nogil:
     found.size, found.k, found.bound, found.crowded = 0, k, bound, 2 * k + 128
-    found.nearly_sorted, found.counting, found.filter.keys = False, False, NULL
+    found.nearly_sorted = found.counting = False
+    found.filter.keys, found.filter.bits, found.row_bits = NULL, NULL, NULL
 
 
 cdef inline void start_count(ResultSet* found, double bound, const uint32_t* copies) noexcept nogil:
@@ -75,6 +78,18 @@ cdef inline void tighten(const Loops* loops, ResultSet* found) noexcept nogil:
         found.crowded = 2 * found.size + 32
 
 
+cdef inline bint has_bit(const uint8_t* bits, size_t at) noexcept nogil:
+    return bits[at // 8] >> at % 8 & 1
+
+
+cdef inline Py_ssize_t drop_unselected(ResultSet* found, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t t, kept = found.size
+    for t in range(found.size, found.size + count):
+        found.ranks[kept], found.distances[kept] = found.ranks[t], found.distances[t]
+        kept += has_bit(found.filter.bits, found.ranks[t])
+    return kept - found.size
+
+
 cdef inline void count_run(ResultSet* found, uint32_t first, uint32_t end) noexcept nogil:
     # Count consecutive points.
     found.tally += end - first if found.copies == NULL else found.copies[end] - found.copies[first]
@@ -89,6 +104,8 @@ cdef inline void collect(const Loops* loops, ResultSet* found, Py_ssize_t count,
     assume(found.size + count <= found.capacity)
     if bound < INFINITY:
         count = loops.keep(found.ranks + found.size, found.distances + found.size, count, bound, NO_RANK)
+    if found.filter.bits != NULL:
+        count = drop_unselected(found, count)
     if not found.counting:
         found.size += count
         if found.size >= found.crowded:

@@ -1,6 +1,6 @@
 # The screening loops of the instruction set in use: see screen_table.h and screen_loops.h.
 
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 
 cdef extern from "mskl/_core/simd/screen_table.h" nogil:
@@ -21,9 +21,10 @@ cdef extern from "mskl/_core/simd/screen_table.h" nogil:
         double scale, unit
         Py_ssize_t width
 
-    ctypedef struct KeyFilter:
+    ctypedef struct Filter:
         const int32_t* keys
         int32_t low, high
+        const uint8_t* bits
 
     ctypedef struct Screen:
         float minima[MOST_GROUPS * BLOCK]
@@ -47,14 +48,14 @@ cdef extern from "mskl/_core/simd/screen_table.h" nogil:
             const Frame*, const double*, uint32_t, double, const float*, double, float*
         ) noexcept nogil
         double (*screen)(
-            const Frame*, Screen*, const double*, uint32_t, const float*, uint32_t, Py_ssize_t, const KeyFilter*
+            const Frame*, Screen*, const double*, uint32_t, const float*, uint32_t, Py_ssize_t, const Filter*
         ) noexcept nogil
         Py_ssize_t (*shortlist)(const Frame*, const Screen*, double, uint32_t*) noexcept nogil
 
     ctypedef struct ScreenLoops:
         OffsetLoops offsets[3][3]
         void (*screen_pivots)(
-            Screen*, const Pivots*, const float*, Py_ssize_t, uint32_t, Py_ssize_t, const KeyFilter*
+            Screen*, const Pivots*, const float*, Py_ssize_t, uint32_t, Py_ssize_t, const Filter*
         ) noexcept nogil
         float (*kth_estimate)(const Screen*) noexcept nogil
         Py_ssize_t (*survivors)(const Screen*, float, float, uint32_t*) noexcept nogil

@@ -114,17 +114,24 @@ TARGET static float NAME(kth_estimate)(const Screen *screen) {
 }
 
 /* Store a block's estimates, infinite for the points that are not wanted, and lower the minima. */
-TARGET ALWAYS_INLINE void NAME(append)(FLOATS *sums, float *estimates, FLOATS *minima, KeyFilter filter,
+TARGET ALWAYS_INLINE void NAME(append)(FLOATS *sums, float *estimates, FLOATS *minima, Filter filter,
                                        uint32_t first) {
     if (filter.keys) EACH_PART {
         const INTS key = (INTS)PART(filter.keys + first);
         sums[p] = UNLESS((key < 0) | ((key >= filter.low) & (key <= filter.high)), sums[p]);
     }
+    if (filter.bits) {
+        static const int32_t lanes[BLOCK] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                             256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+        const uint8_t *bytes = filter.bits + first / 8;
+        const int32_t bits = (bytes[0] | bytes[1] << 8 | bytes[2] << 16) >> first % 8;
+        EACH_PART sums[p] = UNLESS(((INTS)PART(lanes) & bits) == 0, sums[p]);
+    }
     EACH_PART PART(estimates) = sums[p], minima[p] = MIN(sums[p], minima[p]);
 }
 
 #define SCREEN_BLOCKS(fill_sums)                                                                                      \
-    const KeyFilter wanted = *filter;                                                                                 \
+    const Filter wanted = *filter;                                                                                 \
     const ptrdiff_t before = screen->blocks;                                                                          \
     float *estimates = screen->estimates + before * BLOCK;                                                            \
     uint32_t *firsts = screen->firsts + before;                                                                       \
@@ -149,7 +156,7 @@ TARGET ALWAYS_INLINE double NAME(reach)(const Frame *frame, const Screen *screen
 
 /* Estimate the distances to a cell's points. Returns a distance that k screened points are within, or infinity. */
 TARGET ALWAYS_INLINE double NAME(screen)(const Frame *frame, Screen *screen, const double *query, uint32_t cell,
-                                         const float *blocks, uint32_t first, ptrdiff_t size, const KeyFilter *filter,
+                                         const float *blocks, uint32_t first, ptrdiff_t size, const Filter *filter,
                                          int norm, ptrdiff_t width) {
     float offset[MOST_COLUMNS];
     const double length = NAME(offset)(frame, query, cell, offset, width);
@@ -181,7 +188,7 @@ TARGET ALWAYS_INLINE void NAME(pivot_gaps)(FLOATS *gaps, const float *block, con
 /* As `screen`, but an estimate is a bound from below: the most by which a point's distance to a pivot differs from
  * the query's. A distance that the build did not evaluate is NaN, and is passed over. */
 TARGET static void NAME(screen_pivots)(Screen *screen, const Pivots *pivots, const float *blocks, ptrdiff_t width,
-                                       uint32_t first, ptrdiff_t size, const KeyFilter *filter) {
+                                       uint32_t first, ptrdiff_t size, const Filter *filter) {
     SCREEN_BLOCKS(NAME(pivot_gaps)(sums, blocks, pivots))
 }
 
@@ -264,7 +271,7 @@ TARGET ALWAYS_INLINE ptrdiff_t NAME(shortlist)(const Frame *frame, const Screen 
     }                                                                                                                 \
     TARGET static double NAME(screen_##name)(const Frame *frame, Screen *screen, const double *query, uint32_t cell,  \
                                              const float *blocks, uint32_t first, ptrdiff_t size,                     \
-                                             const KeyFilter *filter) {                                               \
+                                             const Filter *filter) {                                               \
         return NAME(screen)(frame, screen, query, cell, blocks, first, size, filter, norm, width);                    \
     }
 #define SHAPES(name, norm)                                                                                            \

@@ -30,11 +30,13 @@ typedef struct {
     ptrdiff_t width;
 } Frame;
 
-/* Wanted are the points whose key is not negative, and lies outside low..high. */
+/* Wanted are the points whose key is not negative and lies outside low..high, and whose bit is set. Both arrays go by
+ * position and have a block of padding. Either may be NULL. */
 typedef struct {
-    const int32_t *keys; /* by position, with a block of padding; NULL if all points are wanted */
+    const int32_t *keys;
     int32_t low, high;
-} KeyFilter;
+    const uint8_t *bits;
+} Filter;
 
 /* The estimates for the cells that one query has screened. */
 typedef struct {
@@ -58,14 +60,14 @@ typedef struct {
     unsigned (*bound_links)(const Frame *, const double *query, uint32_t home, double distance, const float *block,
                             double reach, float *lower);
     double (*screen)(const Frame *, Screen *, const double *query, uint32_t cell, const float *blocks, uint32_t first,
-                     ptrdiff_t size, const KeyFilter *);
+                     ptrdiff_t size, const Filter *);
     ptrdiff_t (*shortlist)(const Frame *, const Screen *, double reach, uint32_t *positions);
 } OffsetLoops;
 
 typedef struct {
     OffsetLoops offsets[3][3]; /* by norm; then for 2, 3 and any number of columns */
     void (*screen_pivots)(Screen *, const Pivots *, const float *blocks, ptrdiff_t width, uint32_t first,
-                          ptrdiff_t size, const KeyFilter *);
+                          ptrdiff_t size, const Filter *);
     float (*kth_estimate)(const Screen *);
     ptrdiff_t (*survivors)(const Screen *, float above, float limit, uint32_t *slots);
 } ScreenLoops;

@@ -15,4 +15,5 @@ cdef class RowMap:
     cdef const uint32_t* spell_out(
         self, ResultSet* found, bint by_distance, Workspaces workspaces, int thread
     ) except NULL nogil
+    cdef inline int32_t wanted_from(self, const ResultSet* found, int32_t row) noexcept nogil
     cdef int add_copies(self, ResultSet* found, const uint32_t* positions) except -1 nogil

@@ -5,7 +5,7 @@ import numpy as np
 from libc.string cimport memset
 
 from .entry cimport PADDING
-from ..search.result_set cimport reserve
+from ..search.result_set cimport has_bit, reserve
 from ..simd.loops cimport Loops, current_loops
 from ..simd.screen cimport MOST_SORTED
 
@@ -48,6 +48,15 @@ cdef class RowMap:
     def nbytes(self):
         return self.order.nbytes + self.next_copy.nbytes + self.tagged.nbytes * (2 if self.copies else 1)
 
+    def positions_of(self, rows):
+        """`ranks_of_rows` for some rows, ascending. For few of them it reads the points' rows only once."""
+        if len(self.next_copy) or 8 * len(rows) > self.size:
+            return self.ranks_of_rows()[rows]
+        wanted = np.zeros(self.size, bool)
+        wanted[rows] = True
+        positions = np.flatnonzero(wanted[self.order])
+        return positions[np.argsort(self.order[positions])]
+
     def ranks_of_rows(self):
         result = np.empty(self.size, np.int64)
         result[self.order] = np.arange(len(self.order))
@@ -67,12 +76,21 @@ cdef class RowMap:
         for t in range(found.size):
             found.ranks[t] = self.tagged[found.ranks[t]]
             tags |= found.ranks[t]
+        if tags & 1 and found.row_bits != NULL:
+            for t in range(found.size):
+                found.ranks[t] = 2 * <uint32_t>self.wanted_from(found, found.ranks[t] // 2)
         if found.size > found.k + RUN:
             drop_late_ties(found, <double*>workspaces.scratch(thread, (found.size + PADDING) * sizeof(double)))
         if tags & 1:
             self.add_copies(found, sorted_positions(found, True, workspaces, thread))
             found.nearly_sorted &= found.size <= 32
         return sorted_positions(found, by_distance, workspaces, thread)
+
+    cdef inline int32_t wanted_from(self, const ResultSet* found, int32_t row) noexcept nogil:
+        """This row, or the first of its later copies that the search wants; -1 if there is none."""
+        while row >= 0 and found.row_bits != NULL and not has_bit(found.row_bits, row):
+            row = self.next_copy[row]
+        return row
 
     cdef int add_copies(self, ResultSet* found, const uint32_t* positions) except -1 nogil:
         """Append every copy that could be among the k nearest rows."""
@@ -83,12 +101,12 @@ cdef class RowMap:
             if total >= found.k and found.distances[positions[t]] > distance:
                 break
             distance, taken = found.distances[positions[t]], 1
-            row = self.next_copy[found.ranks[positions[t]] // 2]
+            row = self.wanted_from(found, self.next_copy[found.ranks[positions[t]] // 2])
             while row >= 0 and taken < found.k:
                 reserve(found, 1)
                 found.ranks[found.size], found.distances[found.size] = 2 * <uint32_t>row, distance
                 found.size += 1
-                row, taken = self.next_copy[row], taken + 1
+                row, taken = self.wanted_from(found, self.next_copy[row]), taken + 1
             total += taken
         return 0
 

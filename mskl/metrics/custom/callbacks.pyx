@@ -1,5 +1,7 @@
 """Rows of float64 under the user's compiled function, which is called without the GIL."""
 
+import numpy as np
+
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport INFINITY
@@ -75,6 +77,10 @@ cdef class Callbacks(MatrixPoints):
 
     def take(self, items):
         return Callbacks(self.matrix.take(items, axis=0), self.row_array.take(items), self.metric)
+
+    def concatenated(self, parts):
+        matrix, rows = (np.concatenate([part.arrays()[name] for part in parts]) for name in ("matrix", "rows"))
+        return Callbacks(matrix, rows, self.metric)
 
     def arrays(self):
         return {"matrix": self.matrix, "rows": self.row_array}

@@ -60,5 +60,11 @@ cdef class DistanceMatrix(Points):
         errors = self.relative_error, self.absolute_error
         return DistanceMatrix(self.matrix, self.row_array.take(items), self.is_data, errors)
 
+    def concatenated(self, parts):
+        held = [part.arrays() for part in parts]
+        matrix = max((arrays["matrix"] for arrays in held), key=len)  # it has grown around the others
+        rows = np.concatenate([arrays["rows"] for arrays in held])
+        return DistanceMatrix(matrix, rows, True, (self.relative_error, self.absolute_error))
+
     def arrays(self):
         return {"matrix": self.matrix, "rows": self.row_array}

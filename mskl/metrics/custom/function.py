@@ -61,6 +61,9 @@ class Function(UsersMetric):
     def encode(self, queries: Any) -> Points:
         return self._points(as_list(queries, "queries"))
 
+    def extended(self, data: Any, fitted: Points, first_row: int) -> tuple[Metric, Points]:
+        return self, self._points(as_list(data, "data"), first_row)
+
     def params(self) -> dict[str, Any]:
         return {**super().params(), "_keywords": Unpacked(list(self.keywords.items()), "the parameter", self.keywords)}
 
@@ -73,8 +76,8 @@ class Function(UsersMetric):
         items = unpack(arrays.get("items"))
         return Objects(items, saved_array(arrays, "rows", np.int64, (len(items),)), self)
 
-    def _points(self, items: list[Any]) -> Points:
-        return Objects(items, np.arange(len(items)), self)
+    def _points(self, items: list[Any], first_row: int = 0) -> Points:
+        return Objects(items, first_row + np.arange(len(items)), self)
 
 
 class Compiled(UsersMetric):
@@ -97,6 +100,9 @@ class Compiled(UsersMetric):
 
     def encode(self, queries: Any) -> Points:
         return self._points(as_matrix(queries, "queries", self.width))
+
+    def extended(self, data: Any, fitted: Points, first_row: int) -> tuple[Metric, Points]:
+        return self, self._points(as_matrix(data, "data", self.width), first_row)
 
     def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
         matrix = as_matrix(saved_array(arrays, "matrix", np.float64, (None, None)), "saved data")
@@ -124,8 +130,8 @@ class Compiled(UsersMetric):
             )
         self.int_width, self.with_data = bool(found["int"]), bool(found["data"])
 
-    def _points(self, matrix: NDArray[Any]) -> Points:
-        return Callbacks(matrix.astype(np.float64, copy=False), np.arange(len(matrix)), self)
+    def _points(self, matrix: NDArray[Any], first_row: int = 0) -> Points:
+        return Callbacks(matrix.astype(np.float64, copy=False), first_row + np.arange(len(matrix)), self)
 
 
 def picklable_function(function: Any) -> Any:

@@ -1,5 +1,7 @@
 """Any Python objects under a Python function."""
 
+import numpy as np
+
 from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 
@@ -65,6 +67,10 @@ cdef class Objects(Points):
 
     def take(self, items):
         return Objects([self.items[item] for item in items], self.rows[items], self.metric)
+
+    def concatenated(self, parts):
+        items = [item for part in parts for item in part.items]
+        return Objects(items, np.concatenate([part.rows for part in parts]), self.metric)
 
     def arrays(self):
         return {"rows": self.rows, "items": Unpacked(self.items, "data row", self.rows)}

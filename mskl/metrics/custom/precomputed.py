@@ -50,6 +50,17 @@ class Precomputed(Metric):
         matrix = np.empty((len(queries), 0)) if not self.width else _as_distances(queries, "queries", self.width)
         return self._points(matrix, np.arange(len(matrix)), False)
 
+    def extended(self, data: Any, fitted: Points, first_row: int) -> tuple[Metric, Points]:
+        """A new point is its row of distances to all points ever given, the new ones last. The matrix is copied."""
+        rows, old = _as_distances(np.atleast_2d(data), "data", None), fitted.arrays()["matrix"]
+        if rows.shape[1] != (size := first_row + len(rows)):
+            raise ValueError(
+                f"data must have {size} distances a row, to the {first_row} earlier points and then to the "
+                f"{len(rows)} new ones, not {rows.shape[1]}"
+            )
+        grown = Precomputed(self.relative_error, self.absolute_error)
+        return grown, grown.fit(np.block([[old, rows[:, :first_row].T], [rows]])).take(np.arange(first_row, size))
+
     def params(self) -> dict[str, Any]:
         return {"relative_error": self.relative_error, "absolute_error": self.absolute_error}
 

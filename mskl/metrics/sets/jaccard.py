@@ -14,7 +14,7 @@ from ..hashes import as_hashes, check_packed
 from ..matrices import as_numbers, as_words
 from ..points import Points
 from ..sparse_matrices import as_dense, as_sparse
-from ..vocabulary import Runs, Vocabulary
+from ..vocabulary import Runs, Vocabulary, with_new_tokens
 from .jaccard_points import BitSets, DiceBitSets, DiceSparseSets, SokalSneathBitSets, SokalSneathSparseSets, SparseSets
 
 
@@ -63,6 +63,9 @@ class Jaccard(Metric):
         if self.width is None and not hasattr(queries, "tocsr"):
             return self._encode(_as_sets(as_list(queries, "queries"), "queries"), "queries", learn=False)
         return self._encode(_as_sets_or_matrix(queries, "queries", self.width), "queries", learn=False)
+
+    def extended(self, data: Any, fitted: Points, first_row: int) -> tuple[Metric, Points]:
+        return with_new_tokens(self, data)
 
     def params(self) -> dict[str, Any]:
         members = self.vocabulary.tokens("set member")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..._arguments import check_integer
 from ..._arrays import as_array
-from ..base import as_list, saved_array
+from ..base import Metric, as_list, saved_array
 from ..hashes import as_hashes, check_packed
 from ..matrices import as_numbers, as_rows, as_words
 from ..points import Points
@@ -72,6 +72,12 @@ class Hamming(Textual):
         if self.form == "categories":
             return self._categories(as_rows(as_array(queries, "queries", object), "queries", self.width), learn=False)
         return self._numbers(as_numbers(queries, "queries", self.width), "queries")
+
+    def extended(self, data: Any, fitted: Points, first_row: int) -> tuple[Metric, Points]:
+        grown, points = super().extended(data, fitted, first_row)
+        for row, _ in np.argwhere(np.isnan(points.arrays()["matrix"].view(float)))[:1] if self.form == "floats" else ():
+            raise ValueError(f"data row {row} has an integer beyond 2**53, and this index keeps its numbers as floats")
+        return grown, points
 
     def params(self) -> dict[str, Any]:
         return {"_form": self.form, "_width": self.width, **super().params()}

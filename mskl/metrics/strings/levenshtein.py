@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._arrays import as_array
 from ..base import Metric, as_list
 from ..points import Points
-from ..vocabulary import Vocabulary
+from ..vocabulary import Vocabulary, with_new_tokens
 from .indel import DamerauStrings, IndelStrings
 from .myers import Strings
 
@@ -28,6 +28,9 @@ class Textual(Metric):
     def encode(self, queries: Any) -> Points:
         texts = _as_texts([queries] if isinstance(queries, str | bytes) else queries, "queries")
         return self.kind(*self.vocabulary.number_runs(texts, "queries", learn=False))
+
+    def extended(self, data: Any, fitted: Points, first_row: int) -> tuple[Metric, Points]:
+        return with_new_tokens(self, data)
 
     def params(self) -> dict[str, Any]:
         return {"_vocabulary": self.vocabulary.tokens("symbol")}

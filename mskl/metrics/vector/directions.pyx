@@ -15,8 +15,8 @@ cdef class Directions(Vectors):
     cdef double report(self, double inner) noexcept nogil:
         return min(0.5 * inner * inner, 2.0)
 
-    def take(self, items):
-        return Directions(self.matrix.take(items, axis=0))
+    def alike(self, matrix):
+        return Directions(matrix)
 
 
 def normalized(matrix, what, double grain):

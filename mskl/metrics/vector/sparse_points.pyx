@@ -17,6 +17,8 @@ from ..._runtime.heap cimport resized, zeroed
 from ..points cimport Points, first_equal_records
 from .squares cimport square_of
 
+from ..sequence_points import joined_runs
+
 
 cdef struct Probe:
     SparseRow row
@@ -86,6 +88,10 @@ cdef class SparseRows(Sequences):
         cells = np.repeat(self.start_array[chosen] - starts[:len(chosen)], np.diff(starts))
         cells += np.arange(len(cells))
         return type(self)(starts, self.symbol_array.take(cells), self.value_array.take(cells), self.width, self.p)
+
+    def concatenated(self, parts):
+        values = np.concatenate([part.arrays()["values"] for part in parts])
+        return type(self)(*joined_runs(parts), values, self.width, self.p)
 
     def arrays(self):
         return {**super().arrays(), "values": self.value_array, "width": np.array([self.width], np.int64)}

@@ -12,5 +12,5 @@ cdef class SquaredVectors(Vectors):
     cdef double report(self, double inner) noexcept nogil:
         return square_of(inner)
 
-    def take(self, items):
-        return SquaredVectors(self.matrix.take(items, axis=0))
+    def alike(self, matrix):
+        return SquaredVectors(matrix)

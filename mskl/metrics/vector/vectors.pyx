@@ -105,7 +105,13 @@ cdef class Vectors(Points):
         return NORM_LOOPS[cpu.isa][self.loop].screen(&view, <const double*>probe, first, last, bound, items, enough)
 
     def take(self, items):
-        return Vectors(self.matrix.take(items, axis=0), self.p)
+        return self.alike(self.matrix.take(items, axis=0))
+
+    def concatenated(self, parts):
+        return self.alike(np.concatenate([part.matrix for part in parts]))
+
+    def alike(self, matrix):
+        return Vectors(matrix, self.p)
 
     def arrays(self):
         return {"matrix": self.matrix}
@@ -169,8 +175,8 @@ cdef class UnitVectors(Vectors):
     cdef double report(self, double inner) noexcept nogil:
         return 2 * self.radius * asin(min(0.5 * inner, 1.0))
 
-    def take(self, items):
-        return UnitVectors(self.matrix.take(items, axis=0), self.radius)
+    def alike(self, matrix):
+        return UnitVectors(matrix, self.radius)
 
 
 def unit_vectors(const double[:, ::1] places, double to_radians):
