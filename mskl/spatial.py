@@ -135,7 +135,7 @@ class KDTree:
         _number(eps, "eps", 0)
         index, (queries, shape) = self._index(p, workers), self._queries(x)
         bound, listed = _number(distance_upper_bound, "distance_upper_bound", 0), np.ndim(k) > 0
-        wanted = [check_integer(each, "k", 1) for each in (k if listed else [k])]
+        wanted = [_whole(each) for each in (k if listed else [k])]
         most = max(wanted, default=1)
         if self.n:
             distances, rows = index.query(queries, min(most, self.n), n_jobs=workers)
@@ -281,6 +281,10 @@ def _number(value: Any, name: str, least: float) -> float:
     if not float(value) >= least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     return float(value) + 0.0
+
+
+def _whole(k: Any) -> int:
+    return check_integer(int(k) if isinstance(k, float | np.floating) and float(k).is_integer() else k, "k", 1)
 
 
 def _weights(weights: ArrayLike | None, n: int) -> NDArray[np.float64]:

@@ -24,6 +24,7 @@ CALLS = {
     "one point": lambda t, o, p: t.query(QUERIES[0, 0], p=p),
     "one point, k = 3": lambda t, o, p: t.query(QUERIES[0, 0].tolist(), 3, 0, p),
     "k = 1": lambda t, o, p: t.query(QUERIES, p=p, workers=-1),
+    "k = 2.0": lambda t, o, p: t.query(QUERIES, np.ceil(1.5), p=p),
     "k = [1]": lambda t, o, p: t.query(QUERIES, [1], p=p),
     "listed k": lambda t, o, p: t.query(QUERIES[0], [4, 2, 501, 500, 900], p=p),
     "k above n": lambda t, o, p: o.query(QUERIES[0], 160, p=p),
