@@ -138,7 +138,8 @@ class KDTree:
         wanted = [_whole(each) for each in (k if listed else [k])]
         most = max(wanted, default=1)
         if self.n:
-            distances, rows = index.query(queries, min(most, self.n), n_jobs=workers)
+            limit = None if bound == math.inf else bound
+            distances, rows = index.query(queries, min(most, self.n), max_distance=limit, n_jobs=workers)
         else:
             distances, rows = np.empty((len(queries), 0)), np.empty((len(queries), 0), np.intp)
         if bound < math.inf:

@@ -29,6 +29,10 @@ def rows(quick: bool) -> Iterator[Row]:
     calls: Calls = {
         "query, k = 1": (lambda tree: tree.query(queries), np.array),
         "query, k = 10": (lambda tree: tree.query(queries, 10), np.array),
+        "query, k = 50, bounded": (
+            lambda tree: tree.query(queries, 50, distance_upper_bound=r),
+            lambda found: found[1],
+        ),
         "query, 2,000 calls of one point": (lambda tree: [tree.query(x) for x in queries[:2000]], np.array),
         "query_ball_point": (lambda tree: tree.query_ball_point(queries, r), _sums),
         "query_ball_tree": (lambda tree: tree.query_ball_tree(tree, r), _sums),

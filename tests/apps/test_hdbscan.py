@@ -146,6 +146,16 @@ def test_work_and_memory_stay_linear():
         assert_array_equal(labels, mskl.hdbscan(index, min_samples, n_jobs=4))
 
 
+def test_an_updated_index():
+    data = oracle.POINTS["blobs"]
+    index, left = mskl.MetricSkipList(data[:200]), np.arange(len(data)) % 3 > 0
+    index.add(data[200:])
+    index.remove(np.flatnonzero(~left))
+    found = np.array(mskl.hdbscan(index, return_probabilities=True))
+    assert_array_equal(found[:, left], mskl.hdbscan(data[left], return_probabilities=True))
+    assert (found[:, ~left].T == [-1, 0]).all()
+
+
 def test_too_few_rows_for_a_cluster():
     assert mskl.hdbscan(np.zeros((0, 2))).tolist() == []
     assert mskl.hdbscan([[1]], 2, 1).tolist() == [-1]

@@ -1,9 +1,12 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.search.cell_search import CellSearch
 from .nearest_component import NearestComponent
 
+@final
 class Boruvka(NearestComponent):
     lengths: NDArray[np.float64]
     def __init__(
