@@ -67,7 +67,12 @@ def check_range_output(count_only: bool, return_distance: bool, sort_results: bo
 
 def check_columns(queries: Any, expected: list[str]) -> None:
     """Columns count by position, so refuse a table that has one of the data's in another place."""
-    for position, name in enumerate(column_names(queries) if expected else ()):
+    if expected:
+        check_column_order(column_names(queries), expected)
+
+
+def check_column_order(names: list[str], expected: list[str]) -> None:
+    for position, name in enumerate(names):
         if expected[position : position + 1] != [name] and name in expected:
             raise ValueError(
                 f"queries have the column {name!r} at position {position}, and the data at {expected.index(name)}: "

@@ -4,6 +4,7 @@
 Tables of pandas, Polars, Arrow and the like are read through Narwhals, which is imported only when one arrives.
 """
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,19 @@ def rounded_integers(array: NDArray[Any]) -> NDArray[np.intp]:
         return np.empty((0, array.ndim), np.intp)
     floats = np.minimum(array.astype(np.float64), np.nextafter(float(np.iinfo(array.dtype).max), 0))  # to cast back
     return np.argwhere(floats.astype(array.dtype) != array)
+
+
+def warn_of_rounding(array: NDArray[Any], items: Any, what: str) -> None:
+    """For the drop-ins whose originals round to float64 without a word. `array` is `as_array` of `items`."""
+    if array.dtype == object:
+        large = (at for at, cell in np.ndenumerate(array) if isinstance(cell, int) and abs(cell) > EXACT)
+        rounded = [at for at in large if float(array[at]) != array[at]]
+    else:
+        rounded = list(rounded_integers(array)[:1]) if array.dtype.kind in "iu" else []
+    for position in rounded[:1]:
+        column = f" in column {column_label(items, position[-1])}" if len(position) > 1 else ""
+        message = f"{what} has integers{column} that float64 cannot hold, so they are rounded: subtract an origin first"
+        warnings.warn(message, stacklevel=4)
 
 
 def _may_be_marked(kind: type) -> bool:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from ._arguments import check_integer, check_radii
-from ._arrays import check_plain
+from ._arguments import check_column_order, check_columns, check_integer, check_radii
+from ._arrays import as_array, column_names, warn_of_rounding
 from ._core.engine import Engine
 from ._runtime.memory import require_memory
 from .apps._kernels.close_pairs import ClosePairs
@@ -64,6 +64,7 @@ class KDTree:
         balanced_tree: bool = True,
         boxsize: ArrayLike | None = None,
     ) -> None:
+        self._columns = column_names(data)
         self.data = _floats(data, "data", copy_data)
         if self.data.ndim != 2:
             raise ValueError(f"data must be of shape (n, m), for n points of m coordinates, not {self.data.shape}")
@@ -94,6 +95,7 @@ class KDTree:
 
     def _queries(self, x: ArrayLike) -> tuple[NDArray[np.float64], tuple[int, ...]]:
         """As a matrix, and the shape that they came in."""
+        check_columns(x, self._columns)
         x = _floats(x, "x")
         if x.shape[-1] != self.m:
             raise ValueError(f"x must consist of vectors of length {self.m} but has shape {x.shape}")
@@ -105,6 +107,7 @@ class KDTree:
             if not hasattr(other, "boxsize"):
                 raise TypeError(f"other must be a KDTree, not {type(other).__name__}")
             other = KDTree(other.data, boxsize=other.boxsize)
+        check_column_order(self._columns, other._columns)
         if other.m != self.m:
             raise ValueError(f"the trees have different dimensions: {self.m} and {other.m}")
         if not np.array_equal(self.boxsize, other.boxsize):  # type: ignore[arg-type]
@@ -260,8 +263,8 @@ cKDTree = KDTree
 
 def _floats(values: Any, name: str, copy: bool = False) -> NDArray[np.float64]:
     """With at least one axis."""
-    check_plain(values, name)
-    array = np.asarray(values)
+    array = as_array(values, name)
+    warn_of_rounding(array, values, name)
     if array.dtype.kind in "cmM":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     return np.array(array, np.float64, order="C", ndmin=1) if copy else np.ascontiguousarray(array, np.float64)

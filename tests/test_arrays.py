@@ -17,6 +17,8 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import cosine_similarity
 
 import mskl
+import mskl.sklearn
+import mskl.spatial
 
 TABLES = {
     "pandas": pd.DataFrame,
@@ -94,6 +96,19 @@ def test_a_function_gets_exact_integers_and_gaps(table):
     assert mskl.closest_pair(data, metric=lambda a, b: abs(a[0] - b[0]) + 0 * np.isnan(a[1])) == (1, 2, 1)
 
 
+@each_table
+@pytest.mark.parametrize("tree", [mskl.spatial.KDTree, mskl.sklearn.BallTree])
+def test_the_trees_that_stand_in_for_others(table, tree):
+    fitted = tree(table({"x": [0, 3], "y": [0.5, 4.5]}))
+    assert fitted.query(table({"x": [3], "y": [2.5]}))[0] == 2
+    with pytest.raises(ValueError, match="the same order"):
+        fitted.query(table({"y": [2.5], "x": [3]}))
+    with pytest.warns(UserWarning, match="in column 't' that float64 cannot hold"):
+        tree(table({"x": [0.5], "t": [2**60 + 1]}))
+    with pytest.raises(ValueError, match="row 1 has a masked value"):
+        tree(list(np.ma.masked_equal([[0], [1]], 1)))
+
+
 def test_what_only_some_tables_have():
     with pytest.raises(TypeError, match="collect it first"):
         mskl.MetricSkipList(pl.LazyFrame({"x": [1]}))
@@ -126,12 +141,16 @@ def test_masks_and_units_in_other_places():
         lambda: index.query_radius(places, [radius, radius]),
         lambda: mskl.paper.build(places, "parallel", metric="haversine").query_radius(places, radius),
         lambda: mskl.radius_graph(index, radius),
+        lambda: index.query(places, max_distance=radius),
+        lambda: index.add(places * u.arcsec),
         lambda: index.query(list(places * u.arcsec)),
         lambda: index.query(astropy.table.QTable({"dec": [0] * u.arcsec, "ra": [1] * u.arcsec})),
         lambda: mskl.MetricSkipList(places, "periodic", metric_params={"boxsize": radius}),
     ):
         with pytest.raises(TypeError, match="arcsec"):
             call()
+    with pytest.raises(ValueError, match="sample_weight row 1 has a masked value"):
+        mskl.dbscan(places, 1, sample_weight=np.ma.masked_equal([1, 2], 2))
     with pytest.raises(ValueError, match="row 1 has a masked value"):
         mskl.MetricSkipList(list(np.ma.masked_equal(places, 0.1)))
 

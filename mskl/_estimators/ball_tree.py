@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from sklearn import neighbors
 
-from .._arguments import check_integer
-from .._arrays import as_array, check_plain
+from .._arguments import check_columns, check_integer
+from .._arrays import as_array, check_plain, column_names, warn_of_rounding
 from ..apps._pair_counts import count_pairs
 from ..index import MetricSkipList, engine_of
 from ..metrics import METRICS, traits_of
+from ..metrics.vector.sphere import check_latitude_first
 from .base import has_numbers
 from .distance_metrics import translate
 
@@ -54,6 +55,7 @@ class BallTree:
         metric, params = _metric_and_params(metric, kwargs)
         takes = traits_of(metric).takes
         self._on_rows = not sparse.issparse(X) and (takes == "rows" or (takes == "either" and has_numbers(X)))
+        self._columns, self._on_sphere = column_names(X), traits_of(metric).in_files == "places"
         self.data = self._rows(X)
         self.index = MetricSkipList(self.data, metric, metric_params=params, n_jobs=_jobs())
         if not len(self.index):
@@ -67,6 +69,11 @@ class BallTree:
             raise ValueError(f"Expected 2D array, got {rows.ndim}D array instead: X must have a row for each point")
         if rows.dtype.kind in "cmM":
             raise ValueError(f"X must hold real numbers, not {rows.dtype}")
+        if rows is not X:
+            check_columns(X, self._columns)
+            if self._on_sphere:
+                check_latitude_first(X, "X")
+        warn_of_rounding(rows, X, "X")
         return np.asarray(rows, np.float64)
 
     def query(

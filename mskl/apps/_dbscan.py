@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import check_integer
+from .._arrays import as_array
 from .._core.search.cell_search import CellSearch
 from ._call import Call, check_threshold
 from ._kernels.cores import Border, Tally, Weigh, join_neighbors, weigh_neighbors
@@ -79,7 +80,7 @@ def dbscan(
 
 
 def _check_weights(sample_weight: ArrayLike | None, n: int) -> NDArray[np.float64]:
-    weights = np.asarray(1 if sample_weight is None else sample_weight)
+    weights = as_array(1 if sample_weight is None else sample_weight, "sample_weight")
     if weights.dtype.kind not in "biuf":
         raise TypeError(f"sample_weight must hold real numbers, not {weights.dtype}")
     if weights.shape not in ((), (n,)):

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from . import build, closest_pair, dbscan, hdbscan, join, knn, profile, radius
-from .messages import as_options, note, say
+from .messages import as_options, note, say, with_rows_of_files
 
 __all__ = ["main"]
 
@@ -79,6 +79,7 @@ def make_parser() -> Parser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line on `argv` (by default the process's arguments) and return the exit status."""
     _stand_in_for_closed_streams()
+    args = None
     try:
         args = make_parser().parse_args(argv)
         with warnings.catch_warnings():
@@ -98,7 +99,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             _discard_output()
         return 1
     except (ValueError, TypeError, MemoryError, ImportError) as error:
-        say(f"error: {as_options(str(error)) or 'out of memory'}")
+        say(f"error: {as_options(with_rows_of_files(str(error), args)) or 'out of memory'}")
         return 1
     return 0
 

@@ -35,7 +35,7 @@ def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True, 
 
 
 def add_reading_options(parser: argparse.ArgumentParser, title: str, description: str | None = None) -> None:
-    parser.set_defaults(is_join=False, keep_columns=False)
+    parser.set_defaults(is_join=False, keep_columns=False, datasets={})
     parser.add_argument("-q", "--quiet", action="store_true", help="no notes and no progress bar")
     group = parser.add_argument_group("the metric")
     group.add_argument("--metric", metavar="NAME", help=f"{', '.join(sorted(METRICS))} (default: euclidean)")
@@ -166,6 +166,7 @@ def read_data(args: argparse.Namespace, source: Source, request: Request) -> Dat
     dataset = read_source(source, request)
     if not len(dataset.items):
         raise request.error("it has no rows of data")
+    args.datasets = {"data": dataset}
     if request.kind == "edges":
         graph = as_graph(dataset.items)
         nodes = list(graph)
@@ -184,6 +185,7 @@ def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]
     request = _request(args, args.queries, "--left-" if args.is_join else "--query-", inherited)
     request.kind, request.like = _kind(data.metric, data.metric_params), data
     queries = read_points(request)
+    args.datasets = {"data": data, "queries": queries, "b": queries}  # as the library calls them
     found, needed = _width(queries), _width(data)
     if found and needed and found != needed:
         raise request.error(

@@ -17,6 +17,14 @@ def as_options(message: str) -> str:
     return re.sub(r"metric_params=\{'(\w+)': (\.\.\.|\d+|True)\}", r"--param \1=\2", message)
 
 
+def with_rows_of_files(message: str, args: argparse.Namespace | None) -> str:
+    """A metric counts the rows that it was given. Count those that were skipped too, as the results do."""
+    found = re.match(r"(\w+) (?:\(.*?\) )?row (\d+)", message)
+    if not found or (dataset := getattr(args, "datasets", {}).get(found[1])) is None:
+        return message
+    return f"{message[: found.start(2)]}{dataset.row_numbers(int(found[2]))}{message[found.end() :]}"
+
+
 def note(args: argparse.Namespace, message: str) -> None:
     if not args.quiet:
         say(f"note: {message}")

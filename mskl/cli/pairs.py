@@ -43,8 +43,9 @@ def own_pairs(graph: Any) -> Pairs:
 
 def nearest_pairs(index: MetricSkipList, queries: Any, k: int, max_distance: float | None) -> Pairs:
     """Each query's `k` nearest rows, but for those beyond `max_distance`."""
-    distances, rows = index.query(queries, k)
-    return within((np.repeat(np.arange(len(rows)), k), rows.ravel(), distances.ravel()), max_distance)
+    distances, rows = index.query(queries, k, max_distance=max_distance)
+    found = rows >= 0
+    return np.nonzero(found)[0], rows[found], distances[found]
 
 
 def within(pairs: Pairs, max_distance: float | None) -> Pairs:

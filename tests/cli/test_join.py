@@ -154,6 +154,8 @@ def test_bad_rows_are_counted_or_skipped(run):
         "1,2,3,",
         "6,0,0",
     ]
+    run("knn - --metric cosine --skip-bad-rows -q", "x,y\n1,1\n,\t2\n0,0\n", status=1)
+    assert "data row 2 is a zero vector" in run.errors
     np.save("holes.npy", [[0.0], [np.nan], [2], [np.inf]])
     run("knn holes.npy", status=1)
     assert "first of 2 bad rows" in run.errors

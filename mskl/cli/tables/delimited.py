@@ -32,7 +32,7 @@ def read_delimited(text: Text, request: Request) -> Table:
     first = LINE.match(content, start, start + 100)
     if first and (declared := re.fullmatch(r'"?sep=(.)"?\s*', first[0].decode(errors="replace"), re.IGNORECASE)):
         delimiter, start, line = delimiter or declared[1], first.end(), line + 1
-    delimiter = delimiter or _find_delimiter(_sample(content, start, line), request)
+    delimiter = delimiter or _find_delimiter(_sample(content, start, line, request), request)
     # Many programs write TSV with no quoting at all, so that a quotation mark is a letter like any other.
     quoted = delimiter != "\t" or b'"' not in content or not UNCLOSED_QUOTE.search(content[start:])
     splitter = Splitter(content, start, line, delimiter, MOST_COLUMNS, quoted=quoted, strict=True)
@@ -61,13 +61,15 @@ def _chunks(splitter: Splitter, cells: int, request: Request) -> Iterator[Cells]
         check_width(MOST_COLUMNS + 1, request)
 
 
-def _sample(content: bytes, start: int, first: int) -> list[tuple[int, str]]:
+def _sample(content: bytes, start: int, first: int, request: Request) -> list[tuple[int, str]]:
     """The first lines with their numbers: without the blank ones, and without comments if there are others."""
     lines: list[tuple[int, str]] = []
     comments: list[tuple[int, str]] = []
     for number, match in enumerate(LINE.finditer(content, start), first):
         if (line := match[0].decode()).strip():
-            (comments if COMMENT.match(line) else lines).append((number, line))
+            (comments if COMMENT.match(line) and request.kind not in ("strings", "sets") else lines).append(
+                (number, line)
+            )
         enough = LEAST_HEAD_ROWS if match.end() - start > SAMPLE_BYTES else HEAD_ROWS
         if len(lines) >= enough or len(comments) >= MOST_HEAD_LINES:
             break

@@ -12,7 +12,7 @@ from ..._runtime.extras import require
 from .cells import is_plain_number
 from .names import axis_of
 from .number_columns import NO_VALUE
-from .numerals import is_missing, parse
+from .numerals import Typed, is_missing, parse
 from .table import Block, Crs, Request, Table, fold, shorten
 from .typed import as_text
 
@@ -83,22 +83,32 @@ class Geometry(str):
 
 
 def from_geojson(value: dict[str, Any]) -> Geometry:
-    members = {fold(name): member for name, member in value.items()}
+    members = {name.strip().lower(): member for name, member in value.items()}
     shape, coordinates = as_text(members.get("type")), members.get("coordinates")
 
-    def spelled(part: Any) -> str:
-        if not isinstance(part, list):
-            return as_text(part)
-        if not any(isinstance(each, list) for each in part):
-            return " ".join(map(as_text, part))
-        return "(" + ", ".join(map(spelled, part)) + ")"
-
-    body = spelled([coordinates] if fold(shape) == "point" else coordinates) if coordinates else "EMPTY"
+    is_point = shape.strip().lower() == "point"
+    body = _spelled([coordinates] if is_point else coordinates) if coordinates else "EMPTY"
     geometry = Geometry(as_text(value) if "geometries" in members else f"{shape.upper()} {body}")
-    if fold(shape) == "multipoint" and isinstance(coordinates, list) and len(coordinates) == 1:
-        shape, coordinates = "Point", coordinates[0]
-    geometry.shape, geometry.point = shape, coordinates if fold(shape) == "point" else None
+    if isinstance(coordinates, list) and len(coordinates) == 1 and fold(shape) == "multipoint":
+        is_point, coordinates = True, coordinates[0]
+    geometry.shape, geometry.point = shape, coordinates if is_point else None
     return geometry
+
+
+def _spelled(part: Any) -> str:
+    if not isinstance(part, list):
+        return as_text(part)
+    if list in map(type, part):
+        return "(" + ", ".join(map(_spelled, part)) + ")"
+    return " ".join(map(as_text, part))
+
+
+def _coordinate(part: Any) -> float:
+    """Infinity if it is none."""
+    if type(part) is float or type(part) is Typed:
+        return float(part)
+    number = parse(as_text(part).replace(",", "."), ".")
+    return np.inf if number is None else number
 
 
 class GeometryColumn:
@@ -160,8 +170,7 @@ class GeometryColumn:
                 return Fault(cell.shape)
             cell = cell.point
         if isinstance(cell, list | np.ndarray):
-            numbers = [parse(as_text(part).replace(",", "."), ".") for part in cell[:3]]
-            return [np.inf if number is None else number for number in numbers]
+            return list(map(_coordinate, cell[:3]))
         if isinstance(cell, str) and re.fullmatch(r"0[01](?:[0-9A-Fa-f]{2}){20,}", cell):
             cell = bytes.fromhex(cell)
         if isinstance(cell, bytes):

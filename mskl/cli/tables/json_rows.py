@@ -24,6 +24,7 @@ from .typed import as_text, typed_table
 SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq")
 # Between values: RFC 8142's separator, the byte-order marks of files joined by cat, comments and Markdown's fences.
 BETWEEN = re.compile(r"(?:[\s\x1e\ufeff]+|(?://|#|```)[^\n]*)*")
+GEOJSON_NAMES = {"type", "id", "bbox", "properties", "geometry", "coordinates"}
 OBJECTS = re.compile(r'[\s\x1e]*(\[\s*)?\{\s*"')
 ARRAYS = re.compile(r"\s*\[[\s\[]*-?\d[-+.\deE]*\s*,")
 
@@ -102,7 +103,10 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _members(value: Any) -> dict[str, Any]:
-    return {name.strip().lower(): member for name, member in value.items()} if isinstance(value, dict) else {}
+    """By their names in lower case."""
+    if not isinstance(value, dict):
+        return {}
+    return value if value.keys() <= GEOJSON_NAMES else {name.strip().lower(): member for name, member in value.items()}
 
 
 def _type_of(value: Any) -> str:
@@ -131,8 +135,8 @@ def _columns(rows: list[Any], where: Callable[[int], str], request: Request) -> 
     spellings: dict[Any, Any] = {}  # of each folded name, the first
 
     def put(name: Any, value: Any, row: int) -> None:
-        if isinstance(value, dict):
-            if _type_of(value) and _members(value).keys() & {"coordinates", "geometries"}:
+        if type(value) is dict:
+            if _type_of(value) and ("coordinates" in value or _members(value).keys() & {"coordinates", "geometries"}):
                 return put("geometry" if name is None else name, from_geojson(value), row)
             for key, member in value.items():
                 put(key if name is None else f"{name}.{key}", member, row)
@@ -170,16 +174,16 @@ def _feature_as_row(feature: dict[str, Any]) -> dict[str, Any]:
     members = _members(feature)
     if not members.keys() & {"geometry", "properties"}:  # a bare geometry among features
         return {"geometry": feature if "coordinates" in members else None}
-    properties = dict(members["properties"]) if isinstance(members.get("properties"), dict) else {}
+    properties = members["properties"] if isinstance(members.get("properties"), dict) else {}
     own = {"feature_id" if "id" in _members(properties) else "id": members["id"]} if "id" in members else {}
-    renamed = {f"properties.{name}" if fold(name) == "geometry" else name: cell for name, cell in properties.items()}
+    renamed = {
+        f"properties.{name}" if name.strip().lower() == "geometry" else name: cell for name, cell in properties.items()
+    }
     return own | renamed | {"geometry": members.get("geometry") or None}
 
 
-def _is_too_deep(value: Any) -> bool:
-    level = [value]
-    for _ in range(DEEPEST):
-        members = (member for each in level for member in (each.values() if type(each) is dict else each))
-        if not (level := [member for member in members if type(member) is dict or type(member) is list]):
-            return False
-    return True
+def _is_too_deep(value: Any, levels: int = DEEPEST) -> bool:
+    for member in value.values() if type(value) is dict else value:
+        if type(member) in (dict, list) and (levels == 1 or _is_too_deep(member, levels - 1)):
+            return True
+    return False

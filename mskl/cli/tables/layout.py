@@ -168,6 +168,8 @@ class Top:
         first = cells[0].lstrip()
         if not first.startswith("#") or is_missing(first) or not (self.numeric or self.request.kind == "edges"):
             return False
+        if self.request.kind in ("strings", "sets") and len(cells) == self.length and not starts_with_number:
+            return False  # the text to compare may be just this
         if starts_with_number or (self.spaced and COMMENT.match(first)):
             return True
         has_number = any(self._is_number(cells[position]) for position in self.numeric if position < len(cells))

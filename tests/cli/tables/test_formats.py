@@ -306,6 +306,7 @@ def test_comments_between_rows(read, notes, delimiter):
 
 def test_what_only_looks_like_a_comment(read):
     assert read(CLEAN.replace("007", "# 7"), "places", id="name").ids[1] == "# 7"
+    assert read("name,x\na,1\n# 1 Cafe,\nb,2\n", "strings").items == ["a", "# 1 Cafe", "b"]
     assert read("id,x\n1,5\n#2,6\n3,7\n", id="id").ids == ["1", "#2", "3"]
     assert read("a b\n# more edges\nb c\n", "edges", header=False).items == [("a", "b", 1), ("b", "c", 1)]
     for content in ("x,y\n1,2\n#N/A,3\n", "n,x,y\na,1,2\n#12 Main St,,\nb,3,4\n"):
