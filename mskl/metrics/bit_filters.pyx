@@ -41,9 +41,9 @@ cdef class BitFilter(ScanFilter):
         self.width, self.cost = 64, (0.1 + 0.25 * self.words) * (8 if cpu.isa == cpu.ISA_PORTABLE else 1)
 
     def for_batch(self, Py_ssize_t queries, k, double bound):
-        """A search for the nearest may find no near duplicate, so it risks only a twentieth of a scan on tables."""
+        """The k nearest may not all be near duplicates, so their search risks only a little of a scan on tables."""
         cdef Py_ssize_t size = self.points.size
-        budget = queries * self.cost * (0.5 if k is None else 0.05)  # nanoseconds for each row
+        budget = queries * self.cost * (0.5 if k is None else 0.05 if k <= 3 else 0)  # nanoseconds for each row
         if budget < 2 * TABLE_COST or size < 2:
             return self
         matrix = (<MatrixPoints>self.points).matrix

@@ -38,12 +38,15 @@ def number_characters(texts, symbol_of):
 
 
 cdef inline int translate(Unit* units, Py_ssize_t length, uint32_t* table, symbol_of, uint32_t* symbols) except -1:
-    cdef Py_ssize_t at
-    cdef uint32_t seen = 0
-    for at in range(length):
-        symbols[at] = table[units[at]] - 1
-    for at in range(length):
-        seen |= symbols[at]
+    cdef Py_ssize_t at, block
+    cdef uint32_t symbol, seen = 0
+    for block in range(length // 8):  # so that the loop unrolls
+        for at in range(8):
+            symbols[8 * block + at] = symbol = table[units[8 * block + at]] - 1
+            seen |= symbol
+    for at in range(length - length % 8, length):
+        symbols[at] = symbol = table[units[at]] - 1
+        seen |= symbol
     for at in range(length if seen >> 31 else 0):  # some character is new
         if not table[units[at]]:
             table[units[at]] = symbol_of(chr(units[at])) + 1

@@ -63,6 +63,13 @@ cdef class Sequences(Points):
         return {"starts": self.start_array, "symbols": self.symbol_array}
 
     def first_copies(self):
+        cdef const uint32_t[:, ::1] samples
+        if len(self.symbol_array) > 512 * self.size:  # their first symbols may tell them all apart
+            places = self.start_array[:self.size, None] + np.arange(32)
+            samples = self.symbol_array.take(places, mode="clip") * (places < self.start_array[1:, None])
+            firsts = first_equal_records(<const char*>&samples[0, 0], self.size, 32 * sizeof(uint32_t), NULL)
+            if (firsts == np.arange(self.size)).all():
+                return firsts
         return first_equal_records(<const char*>self.symbols, self.size, sizeof(uint32_t), self.starts)
 
 

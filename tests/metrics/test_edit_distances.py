@@ -57,3 +57,9 @@ def test_all_short_strings(metric):
 def test_bounds_at_and_just_below_each_distance(metric, length, alphabet):
     texts = family(np.random.default_rng(length), length, alphabet)[:: 1 + length // 1000]
     assert_right_under_bounds(metric, texts, lambda found: {*found, *(found[found > 0] - 1), np.inf})
+
+
+def test_long_copies_are_folded_and_no_others():
+    first, second = ("".join(np.random.default_rng(seed).choice(list("ACGT"), 2000)) for seed in range(2))
+    assert resolve("levenshtein").fit([first, "", second]).first_copies().tolist() == [0, 1, 2]
+    assert resolve("levenshtein").fit([first, "", first + "A", first, ""]).first_copies().tolist() == [0, 1, 2, 0, 1]

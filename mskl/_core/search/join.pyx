@@ -201,8 +201,8 @@ cdef class NearestJoin(HalfScan):
         return 0
 
     cdef inline bint before(self, double distance, uint32_t point, double other, uint32_t other_point) noexcept nogil:
-        if with_ties(distance) < other or with_ties(other) < distance or other == INFINITY or distance == INFINITY:
-            return distance < other  # spares two cache misses
+        if with_ties(min(distance, other)) < max(distance, other):
+            return distance < other  # spares two cache misses, and a branch that cannot be predicted
         return precedes(self.points, distance, self.rows[point], other, self.rows[other_point])
 
     cdef void offer(self, uint32_t owner, uint32_t point, double distance) noexcept nogil:
