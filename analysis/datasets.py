@@ -45,3 +45,15 @@ def unit_vectors(radians: NDArray[np.float64]) -> NDArray[np.float64]:
     """Latitudes and longitudes as points on the unit sphere, for a peer that knows only Euclidean distance."""
     lat, lon = radians.T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def cauchy(n: int, dim: int, seed: int = 0) -> NDArray[np.float64]:
+    """Each coordinate standard Cauchy: heavy tails along the axes."""
+    return np.random.default_rng(seed).standard_cauchy((n, dim))
+
+
+def clusters(n: int, dim: int, seed: int = 0) -> NDArray[np.float64]:
+    """A hundred tight Gaussian clusters in the unit cube, and one point in twenty as uniform noise."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((100, dim))[rng.integers(100, size=n)] + rng.normal(scale=1e-3, size=(n, dim))
+    return np.where(rng.random((n, 1)) < 0.05, rng.random((n, dim)), points)

@@ -227,7 +227,7 @@ class MetricSkipList:
         with self._lock:
             before = self._tiers
             after = change(before)
-            if self._tiers is not before:
+            if (self._tiers.given, self._tiers.size) != (before.given, before.size):
                 raise RuntimeError("the index was changed from inside one of its own updates")
             self._tiers = after
         return before, after
@@ -275,8 +275,8 @@ class MetricSkipList:
         counts : Counts
             Only with `return_counts`.
         """
-        tiers = self._tiers
-        encoded, engine = tiers.encode(queries), tiers.first
+        tiers, encoded = self._encode(queries, n_jobs)
+        engine = tiers.first
         restricted = max_distance is not None or mask is not None
         k = check_k(k, MOST_POINTS if restricted or not encoded.size else tiers.size)
         if tiers.is_one_engine and engine.numbers is None and not restricted:
@@ -324,9 +324,9 @@ class MetricSkipList:
             Only with `return_counts`.
         """
         check_range_output(count_only, return_distance, sort_results)
-        tiers = self._tiers
-        search = self._search(tiers, tiers.encode(queries), mask, n_jobs)
-        radii = tiers.first.points.to_inner(check_radii(r, search.queries.size))
+        tiers, encoded = self._encode(queries, n_jobs)
+        search = self._search(tiers, encoded, mask, n_jobs)
+        radii = tiers.first.points.to_inner(check_radii(r, encoded.size))
         results: list[Any]
         if count_only:
             results = [search.count(radii)]
@@ -336,6 +336,22 @@ class MetricSkipList:
         if return_counts:
             results.append(_per_query(search.counters))
         return tuple(results) if len(results) > 1 else results[0]
+
+    def _encode(self, queries: Any, n_jobs: int | None) -> tuple[Tiers, Points]:
+        tiers = self._tiers
+        encoded = tiers.encode(queries)
+        if len(tiers.tiers) > 1:
+            tiers = self._adopt(tiers, tiers.for_queries(encoded.size, self._threads(n_jobs)))
+        return tiers, encoded
+
+    def _adopt(self, tiers: Tiers, merged: Tiers) -> Tiers:
+        """Keep a better arrangement of the same rows, unless an update has come between."""
+        if merged is not tiers and self._lock.acquire(blocking=False):
+            try:
+                self._tiers = merged if self._tiers is tiers else self._tiers
+            finally:
+                self._lock.release()
+        return merged
 
     def _search(self, tiers: Tiers, queries: Points, mask: ArrayLike | None, n_jobs: int | None) -> TierSearch:
         flags = None if mask is None else check_mask(mask, tiers.given)
@@ -427,13 +443,7 @@ def load(path: str | os.PathLike[str], *, metric: Any = None, mmap: bool = False
 def engine_of(index: MetricSkipList) -> Engine:
     """For the rest of the package: one engine with all rows of an index. One that was updated merges its tiers."""
     tiers = index._tiers
-    merged = tiers.merged(index._threads(None), index.progress)
-    if merged is not tiers and index._lock.acquire(blocking=False):
-        try:
-            index._tiers = merged if index._tiers is tiers else index._tiers
-        finally:
-            index._lock.release()
-    return merged.first
+    return index._adopt(tiers, tiers.merged(index._threads(None), index.progress)).first
 
 
 def index_on(engine: Engine, n_jobs: int | None = -1, progress: bool = False) -> MetricSkipList:

@@ -1,17 +1,15 @@
 """Run the benchmark: ``python -m analysis.benchmark [SECTION ...]``."""
 
 import argparse
-import dataclasses
 import importlib
-import json
 from pathlib import Path
 
-from .measure import Row
-from .report import HEADER, draw, markdown, table_line
+from .report import HEADER, draw, section, table_line, with_sections
 
 SECTIONS = {
     "index": "The index against its peers",
-    "large": "Five million points",
+    "large": "A hundred million points",
+    "updates": "Updates, snapshots and masks",
     "applications": "Applications",
     "hdbscan": "HDBSCAN",
     "drop_ins": "Stand-ins for other trees",
@@ -30,39 +28,33 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m analysis.benchmark", description="Compare mskl with its peers.")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="small data, to see that it runs; the figures mean little")
+    parser.add_argument("--tuning", action="store_true", help="the index's main rows at full size, within 3 minutes")
     parser.add_argument("--out", type=Path, default=Path("out/benchmark"), help="where the results go")
-    parser.add_argument("--docs", action="store_true", help="also rewrite the tables and figure of docs/performance.md")
+    parser.add_argument("--docs", action="store_true", help="also put the tables in docs/performance.md")
     args = parser.parse_args()
     if unknown := set(args.sections) - set(SECTIONS):
         parser.error(f"no section {unknown.pop()!r}: there are {', '.join(SECTIONS)}")
-    if args.quick and args.docs:
+    if args.tuning and args.sections:
+        parser.error("--tuning runs the index section alone")
+    if (args.quick or args.tuning) and args.docs:
         parser.error("the manual takes full runs only")
-    out = args.out / "quick" if args.quick else args.out
-    out.mkdir(parents=True, exist_ok=True)
+    args.out.mkdir(parents=True, exist_ok=True)
 
-    for name in args.sections or SECTIONS:
+    tables = {}
+    for name in ["index"] if args.tuning else args.sections or SECTIONS:
         print(f"\n{SECTIONS[name]}\n\n{HEADER}", flush=True)
-        measured = []
-        for row in importlib.import_module(f".{name}", __package__).rows(args.quick):
+        measure, rows = importlib.import_module(f".{name}", __package__).rows, []
+        for row in measure(args.quick, tuning=True) if args.tuning else measure(args.quick):
             print(table_line(row), flush=True)
-            measured.append(dataclasses.asdict(row))
-        (out / f"{name}.json").write_text(json.dumps(measured, indent=1, default=float))
-
-    # The report also takes the sections that earlier runs left in the folder.
-    saved = {title: out / f"{name}.json" for name, title in SECTIONS.items()}
-    sections = {
-        title: [Row(**row) for row in json.loads(path.read_text())] for title, path in saved.items() if path.exists()
-    }
-    (out / "benchmark.md").write_text(markdown(sections), encoding="utf-8")
-    if SECTIONS["index"] in sections:
-        draw(sections[SECTIONS["index"]], out / "performance.png")
-    if args.docs:
-        if SECTIONS["index"] not in sections:
-            parser.error(f"the manual's figure needs the index section, which {out} lacks")
-        page = DOCS / "performance.md"
-        page.write_text(page.read_text("utf-8").partition(MARK)[0] + MARK + markdown(sections), encoding="utf-8")
-        (DOCS / "performance.png").write_bytes((out / "performance.png").read_bytes())
-    print(f"\nThe tables are in {out / 'benchmark.md'}")
+            rows.append(row)
+        tables[SECTIONS[name]] = section(rows)
+        (args.out / "benchmark.md").write_text(with_sections("", tables, SECTIONS.values()), "utf-8")
+        if name == "index":
+            draw(rows, (DOCS if args.docs else args.out) / "performance.png")
+        if args.docs:
+            prose, _, old = (DOCS / "performance.md").read_text("utf-8").partition(MARK)
+            (DOCS / "performance.md").write_text(prose + MARK + with_sections(old, tables, SECTIONS.values()), "utf-8")
+    print(f"\nThe tables are in {args.out / 'benchmark.md'}")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""The applications on the places by great-circle distance: build included, two threads on each side.
+"""The applications on the places by great-circle distance: build included, one thread on each side.
 
 scikit-learn's only index for the haversine is its ball tree, and it gets the leaf size that is quickest on a sample.
-A user who turns the places into unit vectors can have its k-d tree instead, which is much quicker: those rows inform.
+A user who turns the places into unit vectors can have its k-d tree instead, which is much quicker.
 """
 
 import io
@@ -25,7 +25,7 @@ from mskl.metrics.vector.sphere import EARTH_RADIUS_KM
 from .. import datasets
 from .measure import Row, alternate, timed
 
-THREADS = 2
+THREADS = 1
 OURS: dict[str, Any] = {"metric": "great_circle", "n_jobs": THREADS}
 K, MIN_SAMPLES, NEAR_KM, FAR_KM = 10, 5, 25, 500
 LEAF_SIZES = (5, 10, 20, 40)
@@ -76,7 +76,7 @@ def rows(quick: bool) -> Iterator[Row]:
     assert_array_equal(near, by_ball)
     assert_array_equal(near, by_kd)
     yield Row("DBSCAN at 25 km, places", "scikit-learn, haversine", near_time, ball_time, "s", 1 / 1.5)
-    yield Row("DBSCAN at 25 km, places", "scikit-learn, k-d tree on unit vectors", near_time, kd_time, "s")
+    yield Row("DBSCAN at 25 km, places", "scikit-learn, k-d tree on unit vectors", near_time, kd_time, "s", 0.4)
     assert_array_equal(far, labels_by_triangulation(places, FAR_KM))
     yield Row("DBSCAN at 500 km, places", "our DBSCAN at 25 km", far_time, near_time, "s", 3)
     yield Row("DBSCAN at 500 km, places, peak of the whole process", "", peak_bytes(places) / 1e9, None, "GB", 1)

@@ -33,11 +33,12 @@ class Row:
         return None if self.target is None else (self.ours if self.ratio is None else self.ratio) <= self.target
 
 
-def timed(call: Callable[[], Any]) -> tuple[float, Any]:
-    """Seconds that `call` took, and its result."""
-    gc.collect()
+def timed(call: Callable[..., Any], *arguments: Any, collect: bool = True) -> tuple[float, Any]:
+    """Seconds that `call` took, and its result. Garbage is collected first, unless `collect` is off."""
+    if collect:
+        gc.collect()
     start = time.perf_counter()
-    result = call()
+    result = call(*arguments)
     return time.perf_counter() - start, result
 
 

@@ -21,26 +21,37 @@ class Library:
     nearest: Callable[[Any, Any, int], Any] = lambda index, queries, k: index.query(queries, k)
     distances: Callable[[Any], Any] = lambda answer: answer[0]
     within: Callable[[Any, Any, float], Any] = lambda index, queries, r: index.query_radius(queries, r)
+    count: Callable[[Any, Any, float], Any] = lambda index, queries, r: index.query_radius(queries, r, count_only=True)
+    others: Callable[[Any, Any, int], Any] | None = None  # the distances from each point to its nearest other points
     calls: Callable[[Any, Any, int], float] | None = None
     nbytes: Callable[[Any], int] | None = None
 
 
 def _mskl() -> Library:
-    from mskl import MetricSkipList
+    from mskl import MetricSkipList, knn_graph
+    from mskl._runtime import cpu
+
+    def build(data: Any, metric: str = "euclidean", n_jobs: int = 1, path: str | None = None, **options: Any) -> Any:
+        if path:
+            cpu.use_instruction_set(path)
+        return MetricSkipList(data, metric, n_jobs=n_jobs, **options)
 
     return Library(
-        lambda data, metric="euclidean", n_jobs=1: MetricSkipList(data, metric, n_jobs=n_jobs),
+        build,
+        others=lambda index, data, k: knn_graph(index, k).data,
         calls=lambda index, queries, k: index.query(queries, k, return_counts=True)[2].distance_calls.mean(),
         nbytes=lambda index: index.nbytes,
     )
 
 
-def _ckdtree() -> Library:
+def _ckdtree(p: float = 2) -> Library:
     from scipy.spatial import cKDTree
 
     return Library(
         lambda data: cKDTree(data, leafsize=10, balanced_tree=False),
-        within=lambda tree, queries, r: tree.query_ball_point(queries, r, return_sorted=False),
+        lambda tree, queries, k: tree.query(queries, k, p=p),
+        within=lambda tree, queries, r: tree.query_ball_point(queries, r, p, return_sorted=False),
+        count=lambda tree, queries, r: tree.query_ball_point(queries, r, p, return_length=True),
         nbytes=lambda tree: tree.data.nbytes + tree.indices.nbytes + tree.__getstate__()[0].nbytes,
     )
 
@@ -66,6 +77,16 @@ def _pykdtree() -> Library:
     return Library(KDTree)
 
 
+def _napf() -> Library:
+    from napf import KDT
+
+    return Library(
+        lambda data: KDT(data, nthread=1),
+        lambda tree, queries, k: tree.knn_search(queries, k, 1),
+        lambda answer: np.sqrt(answer[0]),
+    )
+
+
 def _pynear() -> Library:
     import pynear
 
@@ -77,23 +98,14 @@ def _pynear() -> Library:
     return Library(build, lambda tree, queries, k: tree.searchKNN(queries, k), lambda answer: np.sort(answer[1]))
 
 
-def _mlpack() -> Library:
-    import mlpack
-
-    return Library(
-        lambda data: mlpack.knn(reference=data, tree_type="cover", algorithm="single_tree")["output_model"],
-        lambda model, queries, k: mlpack.knn(input_model=model, query=queries, k=k, algorithm="single_tree"),
-        lambda answer: answer["distances"],
-    )
-
-
 LIBRARIES = {
     "mskl": _mskl,
     "cKDTree": _ckdtree,
+    "cKDTree, p = 1": lambda: _ckdtree(1),
     "BallTree": _balltree,
     "pykdtree": _pykdtree,
+    "napf": _napf,
     "pynear": _pynear,
-    "mlpack cover tree": _mlpack,
 }
 
 
@@ -103,16 +115,28 @@ class Tasks:
     def __init__(self, name: str, data: Any, queries: Any, options: dict[str, Any]) -> None:
         self.library, self.data, self.queries, self.options = LIBRARIES[name](), data, queries, options
         self.index: Any = None
-        self.resident = _peak_resident()
+        self.resident = peak_resident()
 
     def build(self) -> tuple[float, None]:
         self.index = None
         seconds, self.index = timed(lambda: self.library.build(self.data, **self.options))
         return seconds, None
 
-    def nearest(self, k: int) -> tuple[float, Any]:
-        seconds, answer = timed(lambda: self.library.nearest(self.index, self.queries, k))
+    def nearest(self, k: int, moved_by: float = 0) -> tuple[float, Any]:
+        queries = self.queries + moved_by
+        seconds, answer = timed(lambda: self.library.nearest(self.index, queries, k))
         return seconds, np.reshape(self.library.distances(answer), (-1, k))
+
+    def whole_job(self, k: int, as_graph: bool = False) -> tuple[float, Any]:
+        """Build, then find each point's `k` nearest others. A sample of the distances comes back."""
+        others = self.library.others if as_graph else None
+        seconds = self.build()[0]
+        took, answer = timed(lambda: (others or self.library.nearest)(self.index, self.data, k + (others is None)))
+        distances = np.reshape(answer, (-1, k)) if others else np.asarray(self.library.distances(answer))[:, 1:]
+        return seconds + took, distances[:: len(distances) // 20_000 + 1]
+
+    def count(self, r: float) -> tuple[float, Any]:
+        return timed(lambda: self.library.count(self.index, self.queries, r))
 
     def one_by_one(self, k: int) -> tuple[float, Any]:
         seconds, answers = timed(lambda: [self.index.query(query, k) for query in self.queries])
@@ -130,10 +154,10 @@ class Tasks:
 
     def peak(self) -> int:
         """How far the process's peak memory has risen since it received the data."""
-        return _peak_resident() - self.resident
+        return peak_resident() - self.resident
 
 
-def _peak_resident() -> int:
+def peak_resident() -> int:
     with open("/proc/self/status") as status:  # getrusage would start from the parent's peak
         return 1024 * int(status.read().partition("VmHWM:")[2].split()[0])
 

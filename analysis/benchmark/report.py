@@ -2,6 +2,7 @@
 
 import platform
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from mskl._runtime import cpu
@@ -31,29 +32,36 @@ def machine() -> str:
     return f"{name}, {thread_count(-1)} cores, {cpu.instruction_set()} path, Python {platform.python_version()}"
 
 
-def markdown(sections: dict[str, list[Row]]) -> str:
-    tables = [f"### {title}\n\n{HEADER}\n" + "\n".join(map(table_line, rows)) for title, rows in sections.items()]
-    return "\n\n".join([f"Measured on: {machine()}.", *tables]) + "\n"
+def section(rows: list[Row]) -> str:
+    return "\n".join([f"Measured on: {machine()}.\n", HEADER, *map(table_line, rows)])
+
+
+def with_sections(page: str, new: dict[str, str], titles: Iterable[str]) -> str:
+    """The page's sections that have these titles, in their order, with the `new` ones in place of the old."""
+    old = dict(re.findall(r"^### ([^\n]*)\n\n(.*?)\n*(?=^### |\Z)", page, re.MULTILINE | re.DOTALL))
+    return "\n".join(f"### {title}\n\n{text}\n" for title in titles if (text := (old | new).get(title)))
 
 
 def draw(rows: list[Row], path: Path) -> None:
-    """Our time over each peer's on a log axis: a line for each kind of work, a marker for each peer."""
-    markers = {"cKDTree": "o", "pykdtree": "s", "BallTree": "^", "pynear": "D", "mlpack cover tree": "X"}
-    shown = [row for row in rows if row.peer in markers and row.unit.startswith("µs")]
-    works = list(dict.fromkeys(row.work for row in shown))
+    """Our time for each whole job over the quickest peer's, on a log axis, with a marker for each form of the index."""
+    markers = {"": ("o", "default"), ", portable path": ("s", "portable path"), ", leaf_size=1": ("^", "leaf_size=1")}
+    jobs = [(*row.work.partition(": whole job")[::2], row) for row in rows if ": whole job" in row.work]
+    works = list(dict.fromkeys(work for work, _, _ in jobs))
     figure = require("matplotlib.figure", "instrument").Figure(
         figsize=(9, 1.3 + 0.26 * len(works)), layout="constrained"
     )
     axes = figure.subplots()
-    for peer, marker in markers.items():
-        ours = [row for row in shown if row.peer == peer]
-        (marks,) = axes.plot([row.ratio for row in ours], [works.index(row.work) for row in ours], marker, label=peer)
-        for row in ours:
-            axes.plot(row.spread, [works.index(row.work)] * len(row.spread), color=marks.get_color(), alpha=0.4)
+    for form, (marker, label) in markers.items():
+        shown = [(works.index(work), row) for work, suffix, row in jobs if suffix == form]
+        (marks,) = axes.plot([row.ratio for _, row in shown], [line for line, _ in shown], marker, label=label)
+        for line, row in shown:
+            axes.plot(row.spread, [line] * len(row.spread), color=marks.get_color(), alpha=0.4)
     axes.axvline(1, color="black", linewidth=1)
     axes.set(xscale="log", yticks=range(len(works)), yticklabels=works, ylim=(len(works) - 0.5, -0.5))
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set_xlabel("mskl's time over the peer's, one thread (left of the line, mskl is faster)")
+    axes.set_xticks([0.25, 0.5, 1, 2, 4, 8])
+    axes.minorticks_off()
+    axes.set_xlabel("time to build and find all 10 nearest, over the quickest peer's (left of the line, mskl wins)")
     axes.grid(alpha=0.3)
     figure.legend(loc="outside upper center", ncols=len(markers), frameon=False)
     figure.savefig(path, dpi=100)

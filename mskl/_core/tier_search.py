@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._runtime.memory import require_memory
 from ..metrics.points import Points
 from .engine import require_room_for_nearest
-from .search.queries import SMALLER_RANGES, NearestSoFar
+from .search.queries import SMALLER_RANGES, Answers, NearestSoFar
 from .search.selection import Selection
 from .tiers import Tier, Tiers
 
@@ -30,14 +30,12 @@ class TierSearch:
         """The `k` nearest within inner distances, filled up with infinity and -1."""
         size = len(self.queries)
         require_room_for_nearest(size, k)
-        distances, rows = np.full((size, k), np.inf), np.full((size, k), -1)
+        answers = Answers(bounds, k)
         for engine, selection in self._tiers(k):
             searcher = engine.searcher_for(size, None if selection else k, bounds.max(initial=0))
-            batch = NearestSoFar(
-                searcher, self.queries, engine.rows, selection, engine.numbers, distances, rows, bounds
-            )
+            batch = NearestSoFar(searcher, self.queries, engine.rows, selection, engine.numbers, answers)
             self.counters += batch.run(self.threads, self.progress)
-        return distances, rows
+        return answers.padded()
 
     def count(self, radii: NDArray[np.float64]) -> NDArray[np.int64]:
         sizes = np.zeros(len(radii), np.int64)

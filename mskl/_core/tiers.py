@@ -10,7 +10,7 @@ import copy
 import dataclasses
 import functools
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ from .engine import Engine
 from .plan import most_scanned
 from .search.selection import Selection
 
-GROWTH = 3  # a tier has at least this many times the rows of the next
+GROWTH = 4  # a tier has at least this many times the rows of the next
 MOST_REMOVED = 0.3  # of a tier's rows
 
 
@@ -65,6 +65,7 @@ class Tiers:
     counts: Counts  # the work of all builds so far
     parts: tuple[Part, ...] = ()
     waiting: int = 0  # rows in the parts
+    asked: list[int] = field(default_factory=lambda: [0])  # a running count of the queries; it only steers merges
 
     @classmethod
     def of(cls, engine: Engine) -> "Tiers":
@@ -147,6 +148,20 @@ class Tiers:
         if self.is_one_engine:
             return self
         return self._with_groups([[*(tier.part(tier.flags()) for tier in self.tiers), *self.parts]], threads, progress)
+
+    def for_queries(self, count: int, threads: int) -> "Tiers":
+        """The same rows, with the newest tiers merged once searching them apart has cost as much as that does.
+
+        To search one more tier takes about as long as to index one point. The oldest tier is left alone.
+        """
+        if len(self.tiers) + bool(self.parts) < 3:
+            return self
+        self.asked[0] += count
+        tiers = self.searched
+        for at in range(1, len(tiers) - 1):
+            if sum(tier.size for tier in tiers[at:]) <= self.asked[0] * (len(tiers) - at - 1):
+                return self._with_groups([*([tier] for tier in tiers[:at]), [*tiers[at:]]], threads, False)
+        return self
 
     def _tidied(self, threads: int, progress: bool) -> "Tiers":
         groups: list[list[Tier | Part]] = []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, log, pow
 from libc.stdint cimport int64_t, uint32_t
 
 from ..._runtime.progress cimport ProgressMonitor
@@ -16,8 +16,11 @@ def level_sizes(Py_ssize_t centers, double growth):
     """How many ranks have a shortcut at each level. The first level's one shortcut holds the next 16 ranks."""
     if centers <= BLOCK + 1:
         return np.ones(int(centers > 1), np.uint32)
-    levels = max(1, round(np.log(centers / (BLOCK + 1)) / np.log(growth)))
-    return np.append(1, np.rint(np.geomspace(BLOCK + 1, centers, levels + 1)[:levels])).astype(np.uint32)
+    cdef double ratio = centers / (BLOCK + 1.0)
+    cdef int levels = max(1, round(log(ratio) / log(growth)))
+    return np.array(
+        [1, *[round((BLOCK + 1) * pow(ratio, <double>level / levels)) for level in range(levels)]], np.uint32
+    )
 
 
 def read_shortcuts(Points points, Lists lists, const uint32_t[::1] sizes):

@@ -16,7 +16,7 @@ from ..simd.screen cimport (
     OffsetLoops, Pivots, Screen, ScreenLoops
 )
 from ..storage.cells cimport Cell, Cells
-from ..storage.centers cimport links_of
+from ..storage.centers cimport link_block, links_of
 from ..storage.entry cimport prefetch
 from .known_distances cimport KnownDistances, recall
 from .query_state cimport QueryState
@@ -67,6 +67,15 @@ cdef inline int make_room(CellScan* scan, Py_ssize_t points) except -1 nogil:
 
 cdef inline const float* blocks_of(Cells cells, const Cell* cell) noexcept nogil:
     return cells.blocks + cell.block * cells.columns * BLOCK
+
+
+cdef inline void prefetch_cell(Cells cells, uint32_t rank) noexcept nogil:
+    cdef const Cell* cell = cells.cells + rank
+    cdef Py_ssize_t line
+    for line in range(min(cell.size * cells.columns // BLOCK, 24)):
+        prefetch(blocks_of(cells, cell) + line * BLOCK)
+    for line in range(min(cells.centers.block_floats // BLOCK, 5)):
+        prefetch(link_block(cells.centers, rank, 0) + line * BLOCK)
 
 
 cdef inline uint32_t position_of(const Screen* screen, uint32_t slot) noexcept nogil:

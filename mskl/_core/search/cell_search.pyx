@@ -17,8 +17,8 @@ from ..storage.cells cimport Cell, Node, cell_at
 from ..storage.centers cimport Centers, link_block, link_length, links_of
 from .cell_bounds cimport Rounding, cell_bound, in_range, length_between, longest, lowered, rounding_of, shortest
 from .cell_scan cimport (
-    CellScan, measure_best_first, measure_in_rounds, measure_screened, screen_offsets, screen_pivots, shortlist,
-    should_measure, start_scan
+    CellScan, measure_best_first, measure_in_rounds, measure_screened, prefetch_cell, screen_offsets, screen_pivots,
+    shortlist, should_measure, start_scan
 )
 from .known_distances cimport forget_all, note, recall
 from .query_state cimport QueryState, Start
@@ -81,6 +81,8 @@ cdef class CellSearch(Searcher):
         states.known = NULL
         for t in range(count):
             search.home, search.linked = homes[t], -1
+            if t + 1 < count and homes[t + 1].rank != homes[t].rank:
+                prefetch_cell(self.cells, homes[t + 1].rank)
             start_scan(&search.scan, states + t, self.points.size)
             if not self.cells.centers.by_offsets:
                 if not self.router.costly:

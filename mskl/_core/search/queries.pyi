@@ -16,6 +16,11 @@ class Nearest(Batch):
     rows: NDArray[np.int64]
     def __init__(self, searcher: Searcher, queries: Points, row_map: RowMap, k: int, inner: bool = False) -> None: ...
 
+class Answers:
+    bounds: NDArray[np.float64]
+    def __init__(self, bounds: NDArray[np.float64], k: int) -> None: ...
+    def padded(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]: ...
+
 class NearestSoFar(Batch):
     def __init__(
         self,
@@ -24,9 +29,7 @@ class NearestSoFar(Batch):
         row_map: RowMap,
         selection: Selection | None,
         numbers: NDArray[np.int64] | None,
-        distances: NDArray[np.float64],
-        rows: NDArray[np.int64],
-        bounds: NDArray[np.float64],
+        answers: Answers,
     ) -> None: ...
 
 class Count(Batch):

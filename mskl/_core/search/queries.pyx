@@ -5,7 +5,7 @@ import numpy as np
 from ..._runtime.memory import shortage
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.stdlib cimport free
 
 from ..._runtime.heap cimport resized, zeroed
@@ -76,40 +76,62 @@ cdef class Nearest(Batch):
         return 0
 
 
-cdef class NearestSoFar(Batch):
-    """Merges the nearest of one more store into `distances` and `rows`, where -1 stands for none yet.
+cdef class Answers:
+    """The k nearest that several batches have found together. `bounds` are inner distances that no answer exceeds."""
 
-    `numbers` are the store's rows in the whole index. `bounds` are inner distances that no answer exceeds, and fall.
-    """
+    cdef readonly object bounds
+    cdef double[:, ::1] distances
+    cdef int64_t[:, ::1] rows
+    cdef int32_t[::1] sizes
+
+    def __init__(self, bounds, Py_ssize_t k):
+        self.bounds, self.sizes = bounds, np.zeros(len(bounds), np.int32)
+        self.distances, self.rows = np.empty((len(bounds), k)), np.empty((len(bounds), k), np.int64)
+
+    def padded(self):
+        """The distances and the rows, with infinity and -1 where there are too few."""
+        cdef Py_ssize_t query, t
+        for query in range(self.rows.shape[0]):
+            for t in range(self.sizes[query], self.rows.shape[1]):
+                self.distances[query, t], self.rows[query, t] = INFINITY, -1
+        return self.distances.base, self.rows.base
+
+
+cdef class NearestSoFar(Batch):
+    """Merges the nearest of one more store into the `answers`. `numbers` are the store's rows in the whole index."""
 
     cdef RowMap row_map
     cdef Selection selection
     cdef const int64_t[::1] numbers
-    cdef bint renumbers
+    cdef bint has_gaps
+    cdef int64_t first_row
     cdef double[:, ::1] distances
     cdef int64_t[:, ::1] rows
     cdef double[::1] bounds
+    cdef int32_t[::1] sizes
 
     def __init__(
-        self, Searcher searcher, Points queries, RowMap row_map, Selection selection, numbers, distances, rows, bounds
+        self, Searcher searcher, Points queries, RowMap row_map, Selection selection, numbers, Answers answers
     ):
         super().__init__(searcher, queries)
-        self.row_map, self.selection, self.numbers, self.renumbers = row_map, selection, numbers, numbers is not None
-        self.distances, self.rows, self.bounds = distances, rows, bounds
+        self.row_map, self.selection, self.numbers = row_map, selection, numbers
+        if numbers is not None:  # consecutive ones need no look-up
+            self.first_row, self.has_gaps = numbers[0], numbers[len(numbers) - 1] - numbers[0] >= len(numbers)
+        self.distances, self.rows = answers.distances, answers.rows
+        self.bounds, self.sizes = answers.bounds, answers.sizes
         self.by_rank = &row_map.tagged[0] if row_map.size else NULL
 
     cdef int start(self, QueryState* state, Py_ssize_t query) except -1 nogil:
         start_results(&state.found, self.rows.shape[1], self.bounds[query])
         if self.selection is not None:
             select(&state.found, self.selection)
-        if self.bounds[query] == INFINITY:
-            prefetch_for_writing(&self.distances[query, 0], self.rows.shape[1] * sizeof(double))
-            prefetch_for_writing(&self.rows[query, 0], self.rows.shape[1] * sizeof(int64_t))
+        prefetch_for_writing(&self.distances[query, 0], self.rows.shape[1] * sizeof(double))
+        prefetch_for_writing(&self.rows[query, 0], self.rows.shape[1] * sizeof(int64_t))
         return 0
 
     cdef int finish(self, QueryState* state, Py_ssize_t query, int thread) except -1 nogil:
         cdef ResultSet* found = &state.found
-        cdef Py_ssize_t t, at, old = 0, k = self.rows.shape[1]
+        cdef Py_ssize_t t, at, old = self.sizes[query], k = self.rows.shape[1]
         cdef double* distances = &self.distances[query, 0]
         cdef int64_t* rows = &self.rows[query, 0]
         cdef double distance
@@ -120,18 +142,19 @@ cdef class NearestSoFar(Batch):
             tighten(current_loops(), found)
         report_all(self.searcher.points, found)
         cdef const uint32_t* positions = self.row_map.spell_out(found, True, self.workspaces, thread)
-        while old < k and rows[old] >= 0:
-            old += 1
+        self.sizes[query] = min(old + found.size, k)
         for t in reversed(range(min(found.size, k))):  # from the back, so that nothing is overwritten before it moves
             distance, row = found.distances[positions[t]], found.ranks[positions[t]] // 2
-            row = self.numbers[row] if self.renumbers else row
+            row = self.numbers[row] if self.has_gaps else self.first_row + row
             while old and (distances[old - 1] > distance or distances[old - 1] == distance and rows[old - 1] > row):
                 old, at = old - 1, old + t
                 if at < k:
                     distances[at], rows[at] = distances[old], rows[old]
             if old + t < k:
                 distances[old + t], rows[old + t] = distance, row
-        self.bounds[query] = min(found.bound, distances[k - 1] if self.searcher.points.reports_inner else INFINITY)
+        self.bounds[query] = found.bound
+        if self.sizes[query] == k and self.searcher.points.reports_inner:
+            self.bounds[query] = min(found.bound, distances[k - 1])
         return 0
 
 
