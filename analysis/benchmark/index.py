@@ -29,12 +29,18 @@ class Runner:
     """With `quick` the data is a tenth. With `tuning` it is whole, but only the default runs, against two trees."""
 
     def __init__(self, quick: bool, tuning: bool) -> None:
-        self.scale, self.tuning, self.rounds = 10 if quick else 1, tuning, 3 if quick or tuning else 5
+        self.scale, self.tuning, self.rounds = 10 if quick else 1, tuning, 2 if tuning else 3 if quick else 5
         self.trees = TREES[:2] if tuning else TREES
 
     def contest(self, title: str, points: Any, *variants: str, queries: int = QUERIES, **options: Any) -> Contest:
         points = points[: len(points) // self.scale]
-        contest = Contest(title, points, queries // self.scale, 3 if len(points) > 500_000 else self.rounds, **options)
+        contest = Contest(
+            title,
+            points,
+            queries // self.scale,
+            min(self.rounds, 3) if len(points) > 500_000 else self.rounds,
+            **options,
+        )
         for label in () if self.tuning else variants:
             contest.enter_ours(label, **VARIANTS[label])
         return contest
@@ -56,15 +62,15 @@ class Runner:
             if TWO_THREADS in race.micros:
                 yield race.row([OURS], 0.6, TWO_THREADS)
 
-    def build(self, contest: Contest, point_bytes: int, judged: bool = True) -> Iterator[Row]:
+    def build(self, contest: Contest, point_bytes: int) -> Iterator[Row]:
         race = contest.race("build", ("build",), ["cKDTree", TWO_THREADS])
-        yield race.row(["cKDTree"], 2.0 if judged else None)
+        yield race.row(["cKDTree"], 2.0)
         if TWO_THREADS in race.micros:
             yield race.row([OURS], 0.6, TWO_THREADS)
         for ours in (name for name in (OURS, FULL) if name in contest.peers):
             beside = contest.ask(ours, "nbytes") / len(contest.data) - point_bytes
             work = f"{contest.title}: memory beside the data" + ("" if ours == OURS else f", {ours}")
-            yield Row(work, "", beside, None, "bytes a point", 64 if judged and ours == OURS else None)
+            yield Row(work, "", beside, None, "bytes a point", 64 if ours == OURS else None)
 
     def uniform(self, dim: int, n: int, *variants: str) -> Iterator[Row]:
         with self.contest(f"uniform {dim}-D", datasets.uniform(n + QUERIES, dim), *variants) as contest:
@@ -72,7 +78,7 @@ class Runner:
                 contest.enter(tree)
             yield from self.jobs(contest, self.trees, 0.7)
             yield from self.queries(contest, self.trees, (0.6, 0.6))
-            yield from self.build(contest, 8 * dim, dim <= 3)
+            yield from self.build(contest, 8 * dim) if dim <= 3 else ()
             if (dim, n) == (3, 100_000):
                 yield contest.race("k = 1, outside the data", ("nearest", 1, 1.0), ["cKDTree"]).row(["cKDTree"], 3.0)
             if (dim, n) == (2, 100_000) and not self.tuning:
@@ -139,5 +145,5 @@ def rows(quick: bool, tuning: bool = False) -> Iterator[Row]:
     yield from run.other("Manhattan 3-D", datasets.uniform(n, 3), ("cKDTree, p = 1",), 0.6, metric="manhattan")
     yield from run.other("sheet in 64 columns", datasets.sheet(n), ("pynear",), 0.6)
     yield from run.huge_ball()
-    for dim in (8, 12):
+    for dim in (8,) if tuning else (8, 12):
         yield from run.many_dimensions(dim)

@@ -18,7 +18,7 @@ from .. import datasets
 N = 120_000
 DATA: dict[str, Callable[[], Any]] = {
     "places": datasets.places,
-    **{f"uniform{dim}": lambda dim=dim: datasets.uniform(N, dim) for dim in (2, 3, 5, 8)},  # type: ignore[misc]
+    **{f"uniform{dim}": lambda dim=dim: datasets.uniform(N, dim) for dim in (2, 3, 5, 8)},
     "cauchy": lambda: datasets.cauchy(N, 3),
     "sheet": lambda: datasets.sheet(N),
 }

@@ -59,11 +59,11 @@ def _stream(name: str, data: Any, later: Any, drift: float) -> Iterator[Row]:
     yield Row(f"{title}: slowest step", "rebuilding pykdtree", max(ours), peer, "ms")
 
     fresh, queries = mskl.MetricSkipList(later, n_jobs=1), rng.random((n // 50, 2)) + np.array([drift, 0])
-    first_batch = [timed(each.query, queries, K)[0] / len(queries) * 1e6 for each in (index, fresh)]
-    yield Row(f"{title}: k = 10 afterwards, the first batch", "a fresh build", *first_batch[:2], "µs a query")
-    seconds, (found, expected) = alternate(lambda: index.query(queries, K), lambda: fresh.query(queries, K), repeats=9)
+    at_first, anew = (timed(each.query, queries, K)[0] / len(queries) * 1e6 for each in (index, fresh))
+    yield Row(f"{title}: k = 10 afterwards, the first batch", "a fresh build", at_first, anew, "µs a query")
+    medians, (found, expected) = alternate(lambda: index.query(queries, K), lambda: fresh.query(queries, K), repeats=9)
     np.testing.assert_array_equal(found[1] - n, expected[1])
-    ours_then, fresh_then = np.array(seconds) / len(queries) * 1e6
+    ours_then, fresh_then = np.array(medians) / len(queries) * 1e6
     yield Row(f"{title}: k = 10 afterwards", "a fresh build", ours_then, fresh_then, "µs a query", 2)
     yield Row(f"{title}: memory afterwards", "a fresh build", index.nbytes / n, fresh.nbytes / n, "bytes a point", 2)
 
@@ -72,8 +72,8 @@ def _single_points(data: Any, later: Any) -> Iterator[Row]:
     index, items = mskl.MetricSkipList(data[: 5 * len(later)], n_jobs=1), later.tolist()
     tree = Index((row, (x, y, x, y), None) for row, (x, y) in enumerate(data[: 5 * len(later)].tolist()))
     seconds, _ = alternate(
-        lambda: [index.add(item) for item in items],
-        lambda: [tree.insert(row, item) for row, item in enumerate(items)],
+        lambda: list(map(index.add, items)),
+        lambda: list(map(tree.insert, range(len(items)), items)),
         repeats=3,
     )
     ours, theirs = np.array(seconds) / len(items) * 1e6

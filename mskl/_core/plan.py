@@ -103,7 +103,7 @@ def choose_cells(points: Points, n: int, dimension: float) -> tuple[int, int, in
     elif columns:
         size, pivots = (128, 128, 192, 256, 384)[step], 0
     else:
-        size, pivots = (64, 64, 128, 192, 256)[step], (8, 8, 12, 16, 16)[step]
+        size, pivots = (64, 80, 128, 192, 256)[step], (8, 12, 12, 16, 16)[step]
     return min(size, max(math.isqrt(n) * (3 if columns else 1), 16)), links, pivots
 
 

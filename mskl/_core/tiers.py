@@ -160,7 +160,8 @@ class Tiers:
         tiers = self.searched
         for at in range(1, len(tiers) - 1):
             if sum(tier.size for tier in tiers[at:]) <= self.asked[0] * (len(tiers) - at - 1):
-                return self._with_groups([*([tier] for tier in tiers[:at]), [*tiers[at:]]], threads, False)
+                groups: list[list[Tier | Part]] = [[tier] for tier in tiers[:at]]
+                return self._with_groups([*groups, [*tiers[at:]]], threads, False)
         return self
 
     def _tidied(self, threads: int, progress: bool) -> "Tiers":

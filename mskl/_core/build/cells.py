@@ -21,7 +21,8 @@ from .assignment import Assignment, fill_offsets
 from .cell_tree import CellTree
 from .shortcuts import level_sizes, read_shortcuts
 
-SHORTCUT_GROWTH = 4.0  # of the ranks, from one level to the next
+# Of the ranks, from one level of shortcuts to the next. Without offsets a step looks at fewer members.
+GROWTH_BY_OFFSETS, GROWTH = 4.0, 2.5
 LONGEST_LINK = 2.0**100  # as in screen_table.h
 
 
@@ -70,7 +71,7 @@ def _build_centers(points: Points, plan: Plan, threads: int, progress: bool, tot
         lists, _, counts = build_lists(points, plan.alpha, plan.dimension, threads, progress)
         totals.update(counts)
         if points.cost < COSTLY:
-            sizes = level_sizes(len(points), SHORTCUT_GROWTH)
+            sizes = level_sizes(len(points), GROWTH_BY_OFFSETS if offset_columns(points) else GROWTH)
             shortcuts, calls = read_shortcuts(points, lists, sizes)
             totals["distance_calls"] += calls
     links, lengths = _find_links(points, lists, plan.links, threads, totals)

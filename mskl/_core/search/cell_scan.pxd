@@ -199,12 +199,15 @@ cdef inline int measure_between(
 ) except -1 nogil:
     cdef ResultSet* found = scan.found
     cdef uint32_t* slots = <uint32_t*>with_room(scan.buffers + <int>POINT_QUEUE, (scan.screen.blocks * BLOCK + 4) * 4)
+    cdef size_t line
     cdef Py_ssize_t t, size, count = scan.screening.survivors(&scan.screen, above, limit, slots)
     while count:
         size = min(count, <Py_ssize_t>MEASURED_AT_ONCE)
         reserve(found, size)
         for t in range(size):
             found.ranks[found.size + t] = position_of(&scan.screen, slots[t])
+            for line in range(min((points.stride + 63) // 64, <size_t>4) if t < 8 else 0):
+                prefetch(points.base + found.ranks[found.size + t] * points.stride + 64 * line)
         measure(scan, points, size)
         take(scan, size)
         slots, count = slots + size, count - size

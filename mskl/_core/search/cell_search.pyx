@@ -149,8 +149,24 @@ cdef inline bint home_may_hold_answer(Cells cells, const Search* search) noexcep
     return has_wanted(search.scan.found, cell.node) and not bound > search.scan.reach
 
 
+cdef inline int move_home(CellSearch self, Search* search) except -1 nogil:
+    """The home cell's pivots have to be measured anyway. If one is nearer than its center, start from there."""
+    cdef double distances[BLOCK]
+    cdef const uint32_t* links = NULL
+    cdef Py_ssize_t t
+    while links != links_of(self.cells.centers, search.home.rank):
+        links = links_of(self.cells.centers, search.home.rank)
+        self.router.measure(search.scan.state, &search.scan.known, links, self.cells.columns - 1, distances)
+        for t in range(self.cells.columns - 1):
+            if distances[t] < search.home.distance:
+                search.home = Home(links[t], distances[t])
+    return 0
+
+
 cdef inline int search_links(CellSearch self, Search* search, ProgressMonitor monitor) except -1 nogil:
     """Return whether no other cell can hold an answer."""
+    if not self.cells.centers.by_offsets and not self.router.costly:
+        move_home(self, search)
     cdef float last = link_length(self.cells.centers, search.home.rank, self.cells.centers.links - 1)
     if not in_range(self.cells.centers, search.home.distance, last):
         return False
@@ -197,13 +213,12 @@ cdef inline int scan_by_pivots(
     CellSearch self, Search* search, uint32_t rank, double distance, ProgressMonitor monitor
 ) except -1 nogil:
     cdef double distances[BLOCK]
-    if self.router.costly:
-        screen_pivots(&search.scan, self.cells, self.points, rank, distance)
-        return measure_best_first(&search.scan, self.cells, self.points, monitor)
-    self.router.measure(
-        search.scan.state, &search.scan.known, links_of(self.cells.centers, rank), self.cells.columns - 1, distances
-    )
+    cdef const uint32_t* links = links_of(self.cells.centers, rank)
+    if not self.router.costly and search.scan.found.k > 1:  # for one neighbor, the pivots that are known will do
+        self.router.measure(search.scan.state, &search.scan.known, links, self.cells.columns - 1, distances)
     screen_pivots(&search.scan, self.cells, self.points, rank, distance)
+    if self.router.costly:
+        return measure_best_first(&search.scan, self.cells, self.points, monitor)
     return measure_in_rounds(&search.scan, self.cells, self.points, monitor)
 
 

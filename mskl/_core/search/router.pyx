@@ -12,6 +12,8 @@ from ..simd.screen cimport BLOCK, LINK_COLUMNS, OffsetLoops, screen_loops
 from .known_distances cimport note, recall
 from .result_set cimport ResultSet, start_results
 
+cdef Py_ssize_t MEASURED = 8  # the nearest members of a shortcut, where each takes a whole distance call
+
 
 @cython.final
 cdef class Router:
@@ -128,7 +130,7 @@ cdef int follow_distances(Centers centers, QueryState* states, Py_ssize_t count,
 
 cdef inline int move_to_nearest(Centers centers, QueryState* state, Home* home, const uint32_t* ranks) except -1 nogil:
     cdef double distances[BLOCK]
-    cdef Py_ssize_t t, nearest = 0, count = BLOCK
+    cdef Py_ssize_t t, nearest = 0, count = MEASURED
     while count and ranks[count - 1] == home.rank:
         count -= 1
     if not count:
