@@ -3,36 +3,63 @@
 Every query goes to every partition, and the answers are merged by (distance, row), as one index orders them. So memory
 and the build are divided among the workers, while a query costs a search in each partition.
 
-Nothing is scattered: each index is the result of a task, which the scheduler runs again if its worker is lost.
+Nothing is scattered: each index is the result of a task, which the scheduler runs again if its worker is lost. An
+update is one more task, from the old index to the new. The scheduler keeps these as a *log*, until that outgrows the
+index. Then a *checkpoint*, a task that holds a pickled copy, replaces the log and all that came before it.
 """
 
 import asyncio
-import contextlib
 import functools
 import itertools
 import pickle
-import re
+import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import check_integer, check_k, check_range_output
+from ._arguments import MOST_POINTS, check_integer, check_k, check_mask, check_range_output, check_rows
 from ._arrays import column_names, is_table
+from ._core.engine import require_room_for_nearest
 from ._core.search.queries import split
+from ._core.tier_search import merge_ranges
 from ._runtime.extras import require
-from .index import MetricSkipList
+from ._shards import Numbering, Shard, merge_nearest, rows_from
 from .metrics import resolve
 from .metrics.base import as_list
-from .metrics.custom.function import picklable_function, unpickled_function
+from .metrics.custom.function import picklable_function
 from .metrics.matrices import as_matrix
 
 __all__ = ["DistributedIndex"]
 
 _FAN_IN = 8  # answers that one task merges
 _NO_PICKLE = "Dask has to pickle {}, which failed: {}"
+# What an update's task counts for in a log, beside its data. It is several times what the scheduler spends on one, so
+# that a log has few enough tasks to be run again in about the time of a build.
+_UPDATE_BYTES = 2**15
+_LEAST_LOG = 2**20
+
+
+class _Held(NamedTuple):
+    """What the client knows of a `Shard`."""
+
+    future: Any
+    size: int
+    nbytes: int
+    numbering: Numbering
+    logged: int = 0  # bytes
+
+
+class _State(NamedTuple):
+    shards: tuple[_Held, ...]
+    size: int  # rows that are left
+    given: int
+
+    @property
+    def futures(self) -> list[Any]:
+        return [shard.future for shard in self.shards]
 
 
 class DistributedIndex:
@@ -58,7 +85,8 @@ class DistributedIndex:
     Notes
     -----
     The indexes are built before the constructor returns. `close`, or the end of a ``with`` block, frees them.
-    The items, the queries and a function as the metric move between processes, so they must pickle.
+    Several threads may query and update it at once. The items, the queries and a function as the metric move
+    between processes, so they must pickle.
     """
 
     def __init__(
@@ -91,23 +119,23 @@ class DistributedIndex:
         if len(headers := list(dict.fromkeys(names[number] for number in used if names[number]))) > 1:
             raise ValueError(f"the partitions must have the same columns in order, not {headers[0]} and {headers[1]}")
         starts = [0, *itertools.accumulate(shape[0] for shape in shapes)]
-        self._size = starts[-1]
+        size, self._partitions = starts[-1], len(parts)
         parts, starts = [parts[number] for number in used], [starts[number] for number in used]
-        if traits.learns_variance and params.get("V") is None and params.get("VI") is None and len(self):
+        if traits.learns_variance and params.get("V") is None and params.get("VI") is None and size:
             moments = functools.partial(_moments, full=traits.learns_variance == "full")
             params["V"] = _pooled_variance(self._client.gather(self._on_each(moments, parts, starts)))
         options: dict[str, Any] = {"alpha": alpha, "seed": seed, "algorithm": algorithm, "n_jobs": n_jobs}
         build = functools.partial(
-            _Shard, metric=picklable_function(metric), metric_params=params, leaf_size=leaf_size, **options
+            Shard.built, metric=picklable_function(metric), metric_params=params, leaf_size=leaf_size, **options
         )
-        self._shards = self._on_each(build, parts, starts, what="the metric")
-        self._client.gather(self._on_each(len, self._shards))  # waits, and raises what a build raised
+        shards = self._held(self._on_each(build, parts, starts, what="the metric"))
+        self._state, self._lock = _State(tuple(shards), size, size), threading.Lock()
 
     def __len__(self) -> int:
-        return self._size
+        return self._state.size
 
     def __repr__(self) -> str:
-        return f"<DistributedIndex of {len(self):,} rows in {len(self._shards)} partitions>"
+        return f"<DistributedIndex of {len(self):,} rows in {len(self._state.shards)} partitions>"
 
     def __enter__(self) -> "DistributedIndex":
         return self
@@ -116,18 +144,72 @@ class DistributedIndex:
         self.close()
 
     def close(self) -> None:
-        """Free the indexes on the workers. The client stays open."""
-        self._shards = []
+        """Free the indexes on the workers, but for what a snapshot shares. The client stays open."""
+        with self._lock:
+            self._state = self._state._replace(shards=())
 
-    def query(self, queries: Any, k: int = 1) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    def copy(self) -> "DistributedIndex":
+        """A snapshot, which shares the workers' memory. Updating or closing either leaves the other alone."""
+        snapshot = type(self).__new__(type(self))
+        vars(snapshot).update(vars(self), _state=self._open(), _lock=threading.Lock())
+        return snapshot
+
+    __copy__ = copy
+
+    @property
+    def present(self) -> NDArray[np.bool_]:
+        """For each row ever given, whether it is still in the index. A `mask` has this length."""
+        state = self._open()
+        flags = np.zeros(state.given, bool)
+        for shard, bits in zip(
+            state.shards, self._client.gather(self._on_each(Shard.present, state.futures)), strict=True
+        ):
+            left = np.unpackbits(bits)
+            for own, whole in shard.numbering.runs():
+                flags[whole] = left[own]
+        return flags
+
+    def add(self, points: Any) -> NDArray[np.int64]:
+        """Add points that are in memory, as `mskl.MetricSkipList.add` does. All go to the partition of fewest rows."""
+        with self._lock:
+            shards, size, given = self._open()
+            at = min(range(len(shards)), key=lambda at: shards[at].size)
+            change = functools.partial(Shard.added, points=_in_memory(points, "points"), first=given)
+            grown = self._changed(shards, {at: change}, "the points")
+            if count := grown[at].size - shards[at].size:
+                self._state = _State(grown if given else (*grown, *self._beside(grown[0])), size + count, given + count)
+        return np.arange(given, given + count)
+
+    def remove(self, rows: ArrayLike) -> None:
+        """Remove rows, all or none, as `mskl.MetricSkipList.remove` does."""
+        with self._lock:
+            shards, size, given = self._open()
+            numbers = check_rows(rows, given)
+            shares = enumerate(shard.numbering.in_shard(numbers) for shard in shards)
+            changes = {at: functools.partial(Shard.removed, rows=own) for at, own in shares if len(own)}
+            try:
+                self._state = _State(self._changed(shards, changes, "the rows"), size - len(numbers), given)
+            except ValueError:
+                for row in numbers[~self.present[numbers]][:1]:
+                    raise ValueError(f"row {row} was removed already") from None
+                raise
+
+    def query(
+        self, queries: Any, k: int = 1, *, max_distance: ArrayLike | None = None, mask: ArrayLike | None = None
+    ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """The `k` nearest rows to each query, as `mskl.MetricSkipList.query` gives them. `queries` are in memory."""
-        k = check_integer(k, "k", 1)
-        if k > len(self):
-            if len(self.query_radius(queries, 0, count_only=True)):
-                check_k(k, len(self))
-            return np.empty((0, k)), np.empty((0, k), np.int64)
-        search = functools.partial(_Shard.nearest, queries=_in_memory(queries), k=k)
-        return self._ask(search, functools.partial(_merge_nearest, k=k))
+        state, k = self._open(), check_integer(k, "k", 1)
+        most = state.size if max_distance is None and mask is None else max(state.size, MOST_POINTS)
+        asked = k if k <= most else 1  # too large a k is an error only if there is a query
+        search = functools.partial(Shard.nearest, queries=_in_memory(queries), k=asked, max_distance=max_distance)
+        distances, rows = self._ask(state, mask, search, functools.partial(merge_nearest, k=asked))
+        if len(rows):
+            check_k(k, most)
+        if rows.shape[1] == k:
+            return distances, rows
+        require_room_for_nearest(len(rows), k)
+        rest = (0, 0), (0, k - rows.shape[1])
+        return np.pad(distances, rest, constant_values=np.inf), np.pad(rows, rest, constant_values=-1)
 
     def query_radius(
         self,
@@ -137,18 +219,66 @@ class DistributedIndex:
         return_distance: bool = False,
         count_only: bool = False,
         sort_results: bool = False,
+        mask: ArrayLike | None = None,
     ) -> Any:
         """The rows within `r` of each query, as `mskl.MetricSkipList.query_radius` gives them."""
-        asked = {"queries": _in_memory(queries), "r": r}
+        state, asked = self._open(), {"queries": _in_memory(queries), "r": r}
         check_range_output(count_only, return_distance, sort_results)
         if count_only:
-            return self._ask(functools.partial(_Shard.count, **asked), sum)
-        sizes, rows, distances = self._ask(functools.partial(_Shard.within, **asked), _merge_within)
-        if sort_results:
-            order = np.lexsort((distances, _owners(sizes)))  # stable, so ties stay in the order of their rows
-            rows, distances = rows[order], distances[order]
-        starts = np.concatenate([[0], np.cumsum(sizes)])
+            return self._ask(state, mask, functools.partial(Shard.count, **asked), sum)
+        measured = return_distance or sort_results
+        search = functools.partial(Shard.within, **asked, measured=measured, by_distance=sort_results)
+        merge = functools.partial(merge_ranges, by_distance=sort_results, interleaved=True)
+        distances, rows, starts = self._ask(state, mask, search, merge)
         return (split(rows, starts), split(distances, starts)) if return_distance else split(rows, starts)
+
+    def _open(self) -> _State:
+        """Readers take the state once and need no lock. A writer holds the lock, and ends by replacing it."""
+        if not (state := self._state).shards:
+            raise ValueError("the index is closed")
+        return state
+
+    def _held(self, futures: list[Any]) -> list[_Held]:
+        """Wait for these shards, and raise what their tasks raised."""
+        summaries = self._client.gather(self._on_each(Shard.summary, futures))
+        return [_Held(future, *summary) for future, summary in zip(futures, summaries, strict=True)]
+
+    def _changed(self, shards: Sequence[_Held], changes: Mapping[int, Any], what: str) -> tuple[_Held, ...]:
+        """The shards, with a function applied to some. A log that has outgrown its shard makes way for a checkpoint."""
+        result, futures, logged = list(shards), [], []
+        for at, change in changes.items():
+            pickled = _pickled(change, what)
+            futures.append(self._submit(_call_pickled, pickled, shards[at].future))
+            logged.append(shards[at].logged + len(pickled) + _UPDATE_BYTES)
+        for at, shard, log in zip(changes, self._held(futures), logged, strict=True):
+            if log > max(shard.nbytes, _LEAST_LOG):
+                [shard] = self._checkpoints(shard.future, [self._holders(shard)])
+            else:
+                shard = shard._replace(logged=log)
+            result[at] = shard
+        return tuple(result)
+
+    def _checkpoints(self, shard: Any, places: list[list[str]]) -> list[_Held]:
+        """Copies of a shard that depend on no other task, each on one of some workers if they are still there."""
+        pickled = self._submit(functools.partial(_pickled, what="the index"), shard).result()
+        return self._held(
+            [
+                self._submit(pickle.loads, pickled, workers=each or None, allow_other_workers=bool(each))
+                for each in places
+            ]
+        )
+
+    def _holders(self, shard: _Held) -> list[str]:
+        return list(self._client.who_has([shard.future]).get(shard.future.key, ()))
+
+    def _beside(self, first: _Held) -> list[_Held]:
+        """The other partitions of an index that began empty, now that the `first` has fitted the metric."""
+        if self._partitions == 1:
+            return []
+        holders = self._holders(first)
+        workers = [[worker] for worker in sorted(self._client.nthreads(), key=holders.__contains__)]
+        places = list(itertools.islice(itertools.cycle(workers or [[]]), self._partitions - 1))
+        return self._checkpoints(self._submit(Shard.emptied, first.future), places)
 
     def _parts(self, data: Any, partitions: int | None) -> list[Any]:
         """A future for each partition."""
@@ -185,23 +315,26 @@ class DistributedIndex:
 
     def _send(self, value: Any, what: str) -> Any:
         """As bytes, since Dask would search a list for keys and tasks, and its scheduler would unpickle the items."""
-        try:
-            pickled = require("cloudpickle", "dask").dumps(value)
-        except (pickle.PickleError, TypeError, ValueError, AttributeError, RuntimeError) as error:
-            raise TypeError(_NO_PICKLE.format(what, error)) from error
+        return self._submit(pickle.loads, _pickled(value, what))
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # its remedy, scatter, would not outlive a worker
-            return self._client.submit(pickle.loads, pickled, pure=False)
+            return self._client.submit(function, *arguments, pure=False, **options)
 
     def _on_each(self, function: Callable[..., Any], *arguments: Sequence[Any], what: str = "a task") -> list[Any]:
         """Like ``client.map``, but a function that holds much, such as the queries, is sent once."""
         sent = self._send(function, what)
         return [self._client.submit(_call, sent, *each, pure=False) for each in zip(*arguments, strict=True)]
 
-    def _ask(self, search: Callable[..., Any], merge: Callable[[list[Any]], Any]) -> Any:
-        if not self._shards:
-            raise ValueError("the index is closed")
-        answers = self._on_each(search, self._shards, what="the queries")
+    def _ask(
+        self, state: _State, mask: ArrayLike | None, search: Callable[..., Any], merge: Callable[[list[Any]], Any]
+    ) -> Any:
+        masks: list[Any] = [None] * len(state.shards)
+        if mask is not None:
+            flags = check_mask(mask, state.given)
+            masks = [self._send(shard.numbering.share_of(flags), "the mask") for shard in state.shards]
+        answers = self._on_each(search, state.futures, masks, what="the queries")
         while len(answers) > 1:
             answers = self._on_each(merge, [answers[at : at + _FAN_IN] for at in range(0, len(answers), _FAN_IN)])
         return answers[0].result()
@@ -240,14 +373,25 @@ def _call(function: Callable[..., Any], *arguments: Any) -> Any:
     return function(*arguments)
 
 
+def _call_pickled(function: bytes, *arguments: Any) -> Any:
+    return pickle.loads(function)(*arguments)
+
+
+def _pickled(value: Any, what: str) -> bytes:
+    try:
+        return require("cloudpickle", "dask").dumps(value)
+    except (pickle.PickleError, TypeError, ValueError, AttributeError, RuntimeError) as error:
+        raise TypeError(_NO_PICKLE.format(what, error)) from error
+
+
 def _is_lazy(value: Any) -> bool:
     return isinstance(value, require("distributed", "dask").Future) or require("dask", "dask").is_dask_collection(value)
 
 
-def _in_memory(queries: Any) -> Any:
-    if _is_lazy(queries):
-        raise TypeError("queries must be in memory: compute them, in batches if they are many")
-    return queries
+def _in_memory(items: Any, what: str = "queries") -> Any:
+    if _is_lazy(items):
+        raise TypeError(f"{what} must be in memory: compute them, in batches if they are many")
+    return items
 
 
 def _layout(part: Any) -> tuple[tuple[int, ...], tuple[str, ...]]:
@@ -258,65 +402,9 @@ def _layout(part: Any) -> tuple[tuple[int, ...], tuple[str, ...]]:
     return tuple(part.shape) if hasattr(part, "shape") else (len(part),), tuple(names)
 
 
-@contextlib.contextmanager
-def _rows_from(start: int) -> Iterator[None]:
-    """Have a complaint about a row of a partition give its number in the whole data."""
-    try:
-        yield
-    except (ValueError, TypeError) as error:
-        if type(error) in (ValueError, TypeError) and str(error).startswith("data"):
-            error.args = (re.sub(r"(?<=\brow )\d+", lambda row: str(start + int(row[0])), str(error)),)
-        raise
-
-
-class _Shard:
-    """The index of one partition, whose first row is `start`."""
-
-    def __init__(self, part: Any, start: int, metric: Any, **options: Any) -> None:
-        with _rows_from(start):
-            self.index, self.start = MetricSkipList(part, unpickled_function(metric), **options), start
-
-    def __len__(self) -> int:
-        return len(self.index)
-
-    def __sizeof__(self) -> int:
-        """Tells the scheduler to move the queries to the index, and the worker how full it is."""
-        return self.index.nbytes
-
-    def nearest(self, queries: Any, k: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        distances, rows = self.index.query(queries, min(k, len(self)))
-        return distances, rows + self.start
-
-    def count(self, queries: Any, r: ArrayLike) -> NDArray[np.int64]:
-        return self.index.query_radius(queries, r, count_only=True)
-
-    def within(self, queries: Any, r: ArrayLike) -> tuple[NDArray[Any], ...]:
-        """The size of each query's answer, and the rows and distances of all, end to end."""
-        rows, distances = self.index.query_radius(queries, r, return_distance=True)
-        sizes = np.fromiter(map(len, rows), np.int64, len(rows))
-        return sizes, np.concatenate([sizes[:0], *rows]) + self.start, np.concatenate([np.empty(0), *distances])
-
-
-# The answers come in the order of their partitions, so a stable sort leaves ties in the order of their rows.
-def _merge_nearest(answers: list[Any], k: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    distances, rows = (np.hstack(arrays) for arrays in zip(*answers, strict=True))
-    nearest = np.argsort(distances, axis=1, kind="stable")[:, :k]
-    return np.take_along_axis(distances, nearest, 1), np.take_along_axis(rows, nearest, 1)
-
-
-def _merge_within(answers: list[Any]) -> tuple[NDArray[Any], ...]:
-    sizes, rows, distances = zip(*answers, strict=True)
-    order = np.argsort(np.concatenate([_owners(each) for each in sizes]), kind="stable")
-    return np.sum(sizes, axis=0), np.concatenate(rows)[order], np.concatenate(distances)[order]
-
-
-def _owners(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
-    return np.repeat(np.arange(len(sizes)), sizes)
-
-
 def _moments(part: Any, start: int, full: bool) -> tuple[Any, ...]:
     """The count, the first row, the mean's offset from that row, and the sums of squares or products about the mean."""
-    with _rows_from(start):
+    with rows_from(start):
         matrix = as_matrix(part, "data")
     first = matrix[0].astype(np.float64)
     centered = matrix - first

@@ -1,6 +1,9 @@
 """A distributed index answers as one index does. The workers are threads of this process, talking over loopback."""
 
+import itertools
+import re
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import dask
 import dask.array
@@ -19,6 +22,7 @@ from mskl import MetricSkipList
 from mskl.dask import DistributedIndex
 
 from .test_arrays import TABLES
+from .test_updates import assert_answers
 
 RNG = np.random.default_rng(0)
 GRID = RNG.integers(0, 12, (300, 2)).astype(float)  # full of ties and copies, across partitions too
@@ -162,14 +166,100 @@ def test_bad_partitions(client):
         DistributedIndex(GRID, client=client.cluster)
 
 
-def test_a_lost_worker(client):
-    index = DistributedIndex(GRID, partitions=6)
-    holders = client.who_has(index._shards)
-    lost = holders[index._shards[0].key][0]
+def assert_like_brute_force(index, data, present, **filters):
+    assert len(index) == present.sum()
+    assert np.array_equal(index.present, present)
+    assert_answers(index, QUERIES, cdist(QUERIES, data), present & filters.get("mask", True), 7, 2, **filters)
+
+
+def test_updates_and_filters(client):
+    index, present = DistributedIndex(GRID[:100], partitions=3), np.ones(300, bool)
+    before = index.copy()
+    for start, stop in itertools.pairwise([100, 150, 150, 151, 220, 300]):
+        assert index.add(GRID[start:stop]).tolist() == list(range(start, stop))
+    for gone in (range(33), [], 299, {150, 70}, np.arange(290, 100, -3)):
+        index.remove(gone)
+        present[list(gone) if isinstance(gone, set) else gone] = False
+    assert np.ptp([shard.numbering.given for shard in index._state.shards]) < 50
+    assert_like_brute_force(index, GRID, present)
+    assert_like_brute_force(index, GRID, present, mask=np.arange(300) % 4 == 1, max_distance=2)
+    index.remove(np.flatnonzero(present)[2:])
+    distances, rows = index.query(GRID[33], 9, max_distance=[0])
+    assert (distances.tolist(), rows.tolist()) == ([[0] + [np.inf] * 8], [[33] + [-1] * 8])
+    assert sorted(index.query(GRID[0], 2)[1][0]) == [33, 34]
+    index.close()
+    assert_like_brute_force(before, GRID[:100], np.ones(100, bool))
+    with pytest.raises(ValueError, match="closed"):
+        index.add(GRID)
+
+
+def test_a_row_that_is_infinitely_far_comes_before_none(client):
+    index = DistributedIndex(nx.empty_graph(4), "graph", partitions=2)
+    assert index.query([3], 3, mask=[False, False, True, True])[1].tolist() == [[3, 2, -1]]
+
+
+def test_bad_updates_fail_as_one_index_does_and_change_nothing(client):
+    spread, whole = DistributedIndex(GRID, partitions=3), MetricSkipList(GRID)
+    for index in (spread, whole):
+        index.remove([150, 250])
+    for change in (
+        lambda index: index.add([[0, 1], [2, np.nan]]),
+        lambda index: index.add([[0, 1, 2]]),
+        lambda index: index.remove([0, 250, 150]),
+        lambda index: index.remove([0, 300]),
+        lambda index: index.query(QUERIES, 299),
+        lambda index: index.query(QUERIES, mask=[True]),
+        lambda index: index.query(QUERIES, max_distance=[1, 2]),
+    ):
+        with pytest.raises((ValueError, TypeError)) as expected:
+            change(whole)
+        with pytest.raises(expected.type, match=re.escape(str(expected.value))):
+            change(spread)
+    with pytest.raises(TypeError, match="points must be in memory"):
+        spread.add(dask.array.from_array(GRID))
+    assert spread.add([3, 3]) == whole.add([3, 3])
+    assert_same(spread, whole, QUERIES, 299, 2)
+
+
+def test_an_empty_index_learns_once_and_then_spreads(client):
+    spread, whole = DistributedIndex([], "seuclidean"), MetricSkipList([], "seuclidean")
+    for index in (spread, whole):
+        for points in (GRID[:20], 5 * GRID[20:50], GRID[50:90]):
+            index.add(points)
+        index.remove([3, 30])
+    assert [shard.size for shard in spread._state.shards] == [19, 29, 40]
+    assert np.array_equal(spread.present, whole.present)
+    assert_same(spread, whole, QUERIES, 5, 1)
+
+
+def test_checkpoints_keep_the_log_short_and_writers_lose_no_update(client, monkeypatch):
+    monkeypatch.setattr("mskl.dask._LEAST_LOG", 100_000)
+    index = DistributedIndex([0], lambda a, b: abs(a - b), partitions=1)
+    with ThreadPoolExecutor(2) as pool:
+        rows = np.concatenate(list(pool.map(index.add, [[item] for item in range(1, 15)])))
+    assert index.query(range(1, 15))[1].ravel().tolist() == rows.tolist()
+    task, log = client.cluster.scheduler.tasks[index._state.futures[0].key], 0
+    while task.dependencies:
+        [task], log = task.dependencies, log + 1
+    assert log == 14 % 4
+
+
+def test_a_lost_worker(client, monkeypatch):
+    index, whole = DistributedIndex(GRID[:200], partitions=6), MetricSkipList(GRID[:200])
+    checkpointed = index.copy()
+    for each in (index, whole, checkpointed):
+        each.add(GRID[200:])
+        if each is checkpointed:
+            monkeypatch.setattr("mskl.dask._LEAST_LOG", 0)
+        each.remove(np.arange(0, 300, 7))
+    holders = client.who_has(futures := index._state.futures)
+    lost = holders[futures[0].key][0]
     assert any(list(workers) == [lost] for workers in holders.values())
     worker = next(worker for worker in client.cluster.workers.values() if worker.address == lost)
     client.sync(worker.close)  # unlike retiring, this hands nothing over
-    assert_same(index, MetricSkipList(GRID), QUERIES, 5, 2)
+    assert_same(checkpointed, whole, QUERIES, 5, 2)
+    assert index.add(GRID[:9]).tolist() == whole.add(GRID[:9]).tolist()
+    assert_same(index, whole, QUERIES, 5, 2)
     assert lost not in client.nthreads()
 
 

@@ -81,14 +81,15 @@ class TierSearch:
         return [Tier(few)]
 
 
-def merge_ranges(answers: list[tuple[Any, Any, Any]], by_distance: bool) -> tuple[Any, Any, Any]:
-    """Join range lists, as CSR arrays, from parts of the data whose rows ascend from one to the next."""
+def merge_ranges(answers: list[tuple[Any, Any, Any]], by_distance: bool, interleaved: bool = False) -> tuple[Any, ...]:
+    """Join range lists, as CSR arrays, from parts of the data. Unless `interleaved`, rows ascend from part to part."""
     if len(answers) == 1:
         return answers[0]
     distances, rows, starts = zip(*answers, strict=True)
     require_memory(40 * sum(map(len, rows)), "merging the answers to range queries", SMALLER_RANGES)
     owners = np.concatenate([np.repeat(np.arange(len(each) - 1), np.diff(each)) for each in starts])
     joined = None if distances[0] is None else np.concatenate(distances)
-    # Both sorts are stable, so ties stay in the order of their rows.
-    order = np.lexsort((joined, owners)) if by_distance and joined is not None else np.argsort(owners, kind="stable")
-    return None if joined is None else joined[order], np.concatenate(rows)[order], np.sum(starts, axis=0)
+    found = np.concatenate(rows)
+    keys = [*([found] if interleaved else []), *([joined] if by_distance and joined is not None else []), owners]
+    order = np.lexsort(keys) if len(keys) > 1 else np.argsort(owners, kind="stable")  # both are stable
+    return None if joined is None else joined[order], found[order], np.sum(starts, axis=0)
