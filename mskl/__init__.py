@@ -12,7 +12,7 @@ from .index import MetricSkipList, load
 from .metrics import check_metric
 from .records import Counts, FingerList
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _old_paths.install()
 
