@@ -106,6 +106,10 @@ cdef class Points:
         """A new ``Points`` with these items, in this order, that shares no memory with the user's input."""
         raise NotImplementedError
 
+    def take_in_parallel(self, items, int threads):
+        """As ``take``, for a contiguous int64 array of valid items. A kind may share the copying among threads."""
+        return self.take(items)
+
     def concatenated(self, parts):
         """A new ``Points`` of this kind with the items of all `parts`, in their order. These items are not included."""
         raise NotImplementedError

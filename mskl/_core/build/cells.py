@@ -58,7 +58,7 @@ def build_cells(
     cells.centers = centers
     placed = assignment.lay_out(cells)
     del assignment
-    points = source.take(placed)
+    points = source.take_in_parallel(placed, threads)
     if centers.by_offsets:
         fill_offsets(cells, points, threads)
     return Built(points, placed, cells, totals)
@@ -72,7 +72,7 @@ def _build_centers(points: Points, plan: Plan, threads: int, progress: bool, tot
         totals.update(counts)
         if points.cost < COSTLY:
             sizes = level_sizes(len(points), GROWTH_BY_OFFSETS if offset_columns(points) else GROWTH)
-            shortcuts, calls = read_shortcuts(points, lists, sizes)
+            shortcuts, calls = read_shortcuts(points, lists, sizes, threads)
             totals["distance_calls"] += calls
     links, lengths = _find_links(points, lists, plan.links, threads, totals)
     scale, width = _scale_for(lengths), offset_columns(points)

@@ -3,8 +3,11 @@
 import numpy as np
 
 from cython cimport floating
+from cython.parallel cimport prange
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY, asin, cos, fabs, pow, sin
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from ..._runtime cimport cpu
 from ..._runtime.heap cimport zeroed
@@ -32,6 +35,9 @@ cdef extern from "mskl/metrics/vector/norms.h" nogil:
 
     const NormLoops** NORM_LOOPS
     int norm_loop_for(const Matrix*)
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* address)
 
 cdef enum:
     NORM_OTHER = -1
@@ -106,6 +112,15 @@ cdef class Vectors(Points):
 
     def take(self, items):
         return self.alike(self.matrix.take(items, axis=0))
+
+    def take_in_parallel(self, const int64_t[::1] items, int threads):
+        matrix = np.empty((items.shape[0], self.width), self.matrix.dtype)
+        cdef char* rows = <char*><size_t>matrix.__array_interface__["data"][0]
+        cdef Py_ssize_t t, last = items.shape[0] - 1
+        for t in prange(last + 1, nogil=True, schedule="static", num_threads=threads):
+            prefetch(self.base + items[min(t + 16, last)] * self.stride)
+            memcpy(rows + t * self.stride, self.base + items[t] * self.stride, self.stride)
+        return self.alike(matrix)
 
     def concatenated(self, parts):
         return self.alike(np.concatenate([part.matrix for part in parts]))
