@@ -62,12 +62,12 @@ def chosen_claims(lab: Lab, names: Sequence[str]) -> dict[str, Claim]:
 
 
 def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> None:
-    """Fill the lab. Small runs go first, and timed ones last, on this machine."""
+    """Fill the lab. Large runs go first, so that a lack of memory shows at once; timed ones go last, on this machine."""
     needs = [need for claim in claims.values() for need in claim.needs(lab)]
     spread = {"scheduler": args.scheduler, "processes": lab.processes}
     for label, timed, where in (("counting", False, spread), ("timing", True, {})):
         tasks = [task for each, data in needs if each.timed == timed for task in lab.tasks(each, data)]
-        tasks.sort(key=lambda task: task.weight)
+        tasks.sort(key=lambda task: task.weight, reverse=True)
         lab.records |= sweep.run(tasks, args.out / "runs.jsonl", again=args.again, label=label, **where)
 
 
