@@ -33,7 +33,8 @@ sanitize: $(VENV)/has-test
 	cd build/sanitize && $(TESTING) PYTHONPATH="$$PWD" PYTHONMALLOC=malloc MSKL_MUTATIONS=100 \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(PYTEST) --capture=sys tests/core tests/metrics tests/paper tests/apps tests/persist/test_loader_mutations.py
+		$(PYTEST) --capture=sys tests/core tests/metrics tests/paper tests/apps tests/test_updates.py \
+		tests/persist/test_loader_mutations.py
 
 # mypy reads the types of the packages that the tests install.
 lint: $(VENV)/has-test $(VENV)/has-lint

@@ -375,15 +375,16 @@ class MetricSkipList:
         The tuned walk takes fewer and longer steps than the paper's, so it ends at other points. For the paper's own
         tree see `mskl.paper`.
         """
-        return control_graph(self._control_points(), self.order)
+        engine = self._skip_list("control tree")
+        return control_graph(self._control_points(engine), engine.numbered(engine.store.order))
 
     @property
     def control_height(self) -> int:
         """The height of `control_tree` in edges, without building the graph."""
-        return tree_height(self._control_points())
+        return tree_height(self._control_points(self._skip_list("control tree")))
 
-    def _control_points(self) -> NDArray[np.uint32]:
-        control = self._skip_list("control tree").in_full(self._threads(None), self.progress).control
+    def _control_points(self, engine: Engine) -> NDArray[np.uint32]:
+        control = engine.in_full(self._threads(None), self.progress).control
         assert control is not None
         return control
 

@@ -164,6 +164,27 @@ def test_every_metric_grows_and_shrinks(name):
                 assert_allclose(each.query(case.queries, 6)[0], np.sort(table[:, present])[:, :6], rtol=1e-9)
 
 
+@pytest.mark.parametrize("n", [0, 100])
+def test_the_numbers_of_rows_that_came_and_went_stay_used(n):
+    data = np.random.default_rng(0).random((n + 3, 2))
+    index = MetricSkipList(data[:n])
+    snapshot = index.copy()
+    index.remove(index.add(data[n:]))
+    assert pickle.loads(pickle.dumps(index)).add(data[0]) == n + 3
+    assert mskl.dbscan(index, 2, sample_weight=np.ones(n + 3)).tolist() == [0] * n + [-1] * 3
+    assert pickle.loads(pickle.dumps(snapshot)).add(data[0]) == n
+
+
+@pytest.mark.parametrize("added", [3, 200])
+def test_the_settings_outlast_the_first_rows(added):
+    data = np.random.default_rng(0).random((1000 + added, 2))
+    index = MetricSkipList(data[:1000], leaf_size=5)
+    index.add(data[1000:])
+    index.remove(range(1000))
+    assert (index.algorithm, index.leaf_size) == ("skip_list", 5)
+    assert index.finger_lists(0) == MetricSkipList(data[1000:], leaf_size=5, alpha=index.alpha).finger_lists(0)
+
+
 def test_new_tokens_are_welcome_and_stay_out_of_snapshots():
     words = MetricSkipList(["cat"], "levenshtein")
     before = words.copy()

@@ -141,13 +141,21 @@ class Tiers:
         if found < len(rows):
             raise ValueError(f"row {rows[~self.present()[rows]][0]} was removed already")
         less = Tiers(self.metric, tuple(tiers) or self.tiers, self.size - found, self.given, self.counts)
-        return less._tidied(threads, progress)
+        less = less._tidied(threads, progress)
+        first = less.first
+        if first is not self.first and first.store.structure is None and first.rows.size <= most_scanned(first.points):
+            return less._rebuilt(threads, progress)  # only newer tiers may be scanned just for being small
+        return less
 
     def merged(self, threads: int, progress: bool) -> "Tiers":
-        """The same rows in one engine."""
-        if self.is_one_engine:
+        """The same rows in one engine, which knows how many were ever given."""
+        if not self.is_one_engine:
+            return self._rebuilt(threads, progress)
+        if self.first.given == self.given:
             return self
-        return self._with_groups([[*(tier.part(tier.flags()) for tier in self.tiers), *self.parts]], threads, progress)
+        engine = copy.copy(self.first)  # all rows that were added since its build are gone again
+        engine.given = self.given
+        return dataclasses.replace(self, tiers=(Tier(engine),))
 
     def for_queries(self, count: int, threads: int) -> "Tiers":
         """The same rows, with the newest tiers merged once searching them apart has cost as much as that does.
@@ -163,6 +171,9 @@ class Tiers:
                 groups: list[list[Tier | Part]] = [[tier] for tier in tiers[:at]]
                 return self._with_groups([*groups, [*tiers[at:]]], threads, False)
         return self
+
+    def _rebuilt(self, threads: int, progress: bool) -> "Tiers":
+        return self._with_groups([[*(tier.part(tier.flags()) for tier in self.tiers), *self.parts]], threads, progress)
 
     def _tidied(self, threads: int, progress: bool) -> "Tiers":
         groups: list[list[Tier | Part]] = []
