@@ -37,6 +37,8 @@ cdef class ScanFilter:
     cdef int scan(self, const ScanTask* task, Points queries, ProgressMonitor monitor) except -1 nogil:
         """Have each query accept every item within its bound, once. It may be offered others too.
 
+        The probes must stay good for more distances: the build of cells goes on with them.
+
         In a join, the queries are consecutive items of `join_order`. Each is then offered only items that come before
         it there: those within its own bound or theirs. Other threads may lower ``task.join_bounds`` meanwhile.
         """

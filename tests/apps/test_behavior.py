@@ -82,6 +82,17 @@ def test_other_metrics(metric, algorithm):
     assert found == pytest.approx(oracle.least_pair(table[:90, 90:]))
 
 
+@pytest.mark.parametrize("label_limit", [0, 300])
+def test_a_scanned_graph_gets_exact_cells(label_limit):
+    graph, rng = networkx.connected_watts_strogatz_graph(200, 4, 0.3, seed=0), np.random.default_rng(0)
+    networkx.set_edge_attributes(graph, {edge: int(rng.integers(1, 30)) for edge in graph.edges}, "weight")
+    table = csgraph.shortest_path(networkx.to_scipy_sparse_array(graph).toarray())
+    index = mskl.MetricSkipList(graph, "graph", metric_params={"label_limit": label_limit}, algorithm="scan")
+    peaks = mskl.density_peaks(index, 25)
+    assert_array_equal((peaks.density, peaks.parent, peaks.delta), oracle.decision_graph(table, 25))
+    assert oracle.edges_of(mskl.minimum_spanning_tree(index)) == sorted(oracle.kruskal(table))
+
+
 @pytest.mark.parametrize("precomputed", [True, False])
 def test_a_scan_of_the_users_distances_needs_no_triangle_inequality(precomputed):
     table = oracle.table_of("blobs")[:160, :160] ** 4

@@ -65,6 +65,7 @@ cdef class DijkstraFilter(ScanFilter):
                 refresh_bound(task, scanned)
                 offered = INFINITY
             if distance > scanned.bound:
+                start(search, root)  # the probe must not go on from here, with a node settled but not expanded
                 return 0
             expand(search, node)
             met += self.firsts[node + 1] - self.firsts[node]
