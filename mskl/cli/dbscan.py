@@ -38,7 +38,7 @@ def add_parser(subparsers: Any) -> None:
         type=whole_number,
         default=5,
         metavar="N",
-        help="the neighbors that make a row a core point, itself included (default: 5)",
+        help="a row with N neighbors, itself included, starts or extends a cluster (default: 5)",
     )
     add_plot_option(parser)
     add_keep_option(parser)

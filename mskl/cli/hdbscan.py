@@ -39,23 +39,25 @@ def add_parser(subparsers: Any) -> None:
         "--min-samples",
         type=whole_number,
         metavar="N",
-        help="the neighbors by which a row's density is judged, itself included (default: as --min-cluster-size)",
+        help="judge a row's density by its N nearest rows, itself included (default: --min-cluster-size)",
     )
     parser.add_argument(
         "--selection",
         choices=["eom", "leaf"],
         default="eom",
-        help="the clusters that last longest as the scale shrinks (eom, the default), or the smallest (leaf)",
+        help="eom, the default, keeps the most stable clusters; leaf keeps the smallest",
     )
     parser.add_argument(
         "--epsilon",
         type=distance,
         default=0.0,
         metavar="R",
-        help="clusters that part only below this distance stay together; km for great_circle",
+        help="do not split clusters that are closer than this; km for great_circle",
     )
-    parser.add_argument("--max-cluster-size", type=whole_number, metavar="N", help="eom chooses no larger cluster")
-    parser.add_argument("--allow-single-cluster", action="store_true", help="all of DATA may be one cluster")
+    parser.add_argument(
+        "--max-cluster-size", type=whole_number, metavar="N", help="with eom, split any cluster of more rows"
+    )
+    parser.add_argument("--allow-single-cluster", action="store_true", help="allow all of DATA to be one cluster")
     add_plot_option(parser)
     add_keep_option(parser)
     add_output_option(parser)

@@ -32,15 +32,28 @@ NAMES = {
 
 def add_index_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the index (these change the speed, never the answers)")
-    group.add_argument("--algorithm", choices=["auto", "skip_list", "scan"], help="default: auto")
     group.add_argument(
-        "--alpha", type=whole_number, metavar="N", help="points in a finger list (default: from the data)"
+        "--algorithm",
+        choices=["auto", "skip_list", "scan"],
+        help="a scan compares every query with every row; auto, the default, chooses from a sample",
     )
     group.add_argument(
-        "--leaf-size", type=whole_number, metavar="N", help="mean points in a cell (default: from the data)"
+        "--alpha",
+        type=whole_number,
+        metavar="N",
+        help="how many near points each list of the skip list holds (default: from the data)",
     )
     group.add_argument(
-        "--seed", type=lambda text: whole_number(text, 0), metavar="N", help="of the shuffle (default: 0)"
+        "--leaf-size",
+        type=whole_number,
+        metavar="N",
+        help="about how many points share one entry of the skip list (default: from the data)",
+    )
+    group.add_argument(
+        "--seed",
+        type=lambda text: whole_number(text, 0),
+        metavar="N",
+        help="seeds the random order of the points (default: 0)",
     )
     group.add_argument("-j", "--jobs", type=_jobs, default=-1, metavar="N", help="threads (default: all cores)")
 
@@ -57,7 +70,7 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="OUT",
         type=file_name,
-        help="a .csv, .tsv, .gz, .xlsx or .parquet file (default: standard output)",
+        help="write a .csv, .tsv, .gz, .xlsx or .parquet file (default: CSV on standard output)",
     )
 
 

@@ -10,13 +10,14 @@ from typing import Any
 from ..metrics import METRICS, traits_of
 from .messages import note
 from .metrics import as_graph, metric_name, parse_params
-from .tables.names import axis_of
+from .tables.geometry import DEGREES
+from .tables.names import are_degrees
 from .tables.reading import LINE, read_points, read_source
 from .tables.sources import Source, open_source
 from .tables.table import Column, Dataset, Kind, Request
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-FORMATS = "CSV, text, JSON Lines, GeoJSON, .npy, Parquet, .xlsx or PLY, packed or not, or - for standard input"
+FORMATS = "a CSV, text, JSON, GeoJSON, .npy, Parquet, .xlsx or PLY file, perhaps compressed; - is standard input"
 FILE_OPTIONS = ("columns", "id", "delimiter", "decimal", "encoding", "header", "skip", "sheet")
 
 
@@ -31,7 +32,7 @@ class Data(Dataset):
 def add_data_options(parser: argparse.ArgumentParser, *, required: bool = True, name: str = "data") -> None:
     """Add DATA, the metric, how to read the file, and --quiet. Unless `required`, ``args.data`` may be None."""
     parser.add_argument(name, metavar="DATA", type=file_name, nargs=None if required else "?", help=FORMATS)
-    add_reading_options(parser, "reading DATA (found from the file unless given)")
+    add_reading_options(parser, "reading DATA (detected from the file unless given)")
 
 
 def add_reading_options(parser: argparse.ArgumentParser, title: str, description: str | None = None) -> None:
@@ -51,13 +52,13 @@ def add_reading_options(parser: argparse.ArgumentParser, title: str, description
     group.add_argument(
         "--skip-bad-rows",
         action="store_true",
-        help="leave out rows that give no point, in all files, and name their lines; other rows keep their numbers",
+        help="leave out rows with a missing or unreadable value, and list their lines; other rows keep their numbers",
     )
 
 
 def add_query_options(parser: argparse.ArgumentParser, what: str) -> None:
     group = parser.add_argument_group(
-        "the queries", "Each option for reading DATA has a twin for this file: --query-columns, --query-id and so on."
+        "the queries", "Each option for reading DATA has a --query- form, such as --query-columns."
     )
     group.add_argument("--queries", metavar="FILE", type=file_name, help=what)
     add_file_options(group, "--query-")
@@ -71,15 +72,15 @@ def add_file_options(group: Any, prefix: str) -> None:
     add("columns", "the points' columns: names, numbers from 1, or ranges such as 2-9", metavar="A,B", type=_names)
     add(
         "id",
-        "the column that names the rows, or 'line' in a list of words (default: row numbers from 0)",
+        "the column that names the rows; 'line' names each line of a list by itself (default: row numbers from 0)",
         metavar="COLUMN",
     )
-    add("delimiter", "one character, or tab or space", metavar="CHAR", type=_delimiter)
-    add("decimal", "the decimal mark, . or ,", metavar="MARK", choices=[".", ","])
-    add("encoding", "such as utf-8, cp1251 or cp932", metavar="NAME")
+    add("delimiter", "what separates the cells: one character, or tab or space", metavar="CHAR", type=_delimiter)
+    add("decimal", "the decimal mark: '.' or ','", metavar="MARK", choices=[".", ","])
+    add("encoding", "the text encoding, such as utf-8, cp1251 or cp932", metavar="NAME")
     add("header", "the first row names the columns", const=True, **header)
     add("no-header", "the first row is data", const=False, **header)
-    add("skip", "pass over the first N lines", metavar="N", type=functools.partial(whole_number, least=0))
+    add("skip", "skip the first N lines", metavar="N", type=functools.partial(whole_number, least=0))
     add("sheet", "the sheet of an Excel workbook", metavar="NAME")
 
 
@@ -166,12 +167,12 @@ def read_data(args: argparse.Namespace, source: Source, request: Request) -> Dat
     dataset = read_source(source, request)
     if not len(dataset.items):
         raise request.error("it has no rows of data")
-    args.datasets = {"data": dataset}
+    args.datasets = {"data": (request.source, dataset)}
     if request.kind == "edges":
         graph = as_graph(dataset.items)
         nodes = list(graph)
         dataset, params = Dataset(nodes, nodes, id_column=LINE, kept=[Column("node", nodes)]), params | {"graph": graph}
-    if args.metric is None and {found and found[0] for found in map(axis_of, dataset.columns or [])} >= {0, 1}:
+    if args.metric is None and are_degrees(dataset.columns):
         note(args, "the metric is euclidean, but the columns look like degrees: --metric great_circle gives kilometres")
     return Data(**vars(dataset), metric=metric, metric_params=params)
 
@@ -185,14 +186,15 @@ def load_queries(args: argparse.Namespace, data: Data, inherited: dict[str, Any]
     request = _request(args, args.queries, "--left-" if args.is_join else "--query-", inherited)
     request.kind, request.like = _kind(data.metric, data.metric_params), data
     queries = read_points(request)
-    args.datasets = {"data": data, "queries": queries, "b": queries}  # as the library calls them
+    args.datasets = args.datasets | dict.fromkeys(("queries", "b"), (request.source, queries))  # the library's names
+    own, other = (each.crs or (DEGREES.name if are_degrees(each.columns) else None) for each in (queries, data))
+    if own and other and own != other:
+        raise request.error(f"its coordinates are in {own}, but those of {args.data} are in {other}: convert one")
     found, needed = _width(queries), _width(data)
     if found and needed and found != needed:
         raise request.error(
-            f"its points have {found} columns, but the data's have {needed}: give {request.prefix}columns"
+            f"its points have {found} columns, but the data's have {needed}: choose them with {request.prefix}columns"
         )
-    if data.crs and queries.crs and data.crs != queries.crs:
-        raise request.error(f"its coordinates are in {queries.crs}, but the data's are in {data.crs}: convert one")
     if data.ids is not None and queries.ids is None and not request.keep:
         request.note("queries are numbered from 0: --query-id gives the column that names them")
     return queries

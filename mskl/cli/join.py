@@ -24,18 +24,19 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "join",
         help="add the nearest row of one table to each row of another",
-        description="Write LEFT's columns, RIGHT's columns and distance, for each LEFT row and its matches in RIGHT.\n"
-        "A row with no match stays, with blanks. Ties go to the earlier row. RIGHT may be a saved index.",
+        description="Write each row of LEFT, then the nearest row of RIGHT, then their distance.\n"
+        "A row with no match stays, with blanks. Ties go to the earlier row.\n"
+        "RIGHT may be a saved index.",
         epilog=EXAMPLES,
     )
     parser.add_argument("queries", metavar="LEFT", type=file_name, help=f"the rows to find matches for: {FORMATS}")
     parser.add_argument("data", metavar="RIGHT", type=file_name, help="the rows to match them with")
-    add_nearest_options(parser, "the most matches for each row")
+    add_nearest_options(parser, "how many matches each row gets, at most")
     add_output_option(parser)
     add_reading_options(
         parser,
-        "reading both files (found from each file unless given)",
-        "Each of these but the last has a twin for one file: --left-columns, --right-sheet and so on.",
+        "reading both files (detected from each file unless given)",
+        "All but the last have forms for one file, such as --left-columns and --right-sheet.",
     )
     add_file_options(parser, "--left-")
     add_file_options(parser, "--right-")

@@ -43,7 +43,7 @@ def told_apart(sides: dict[str, list[Column]], added: Sequence[str]) -> list[Col
 
 
 def add_keep_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--keep-columns", action="store_true", help="write all of DATA's columns, in place of row")
+    parser.add_argument("--keep-columns", action="store_true", help="write all of DATA's columns instead of row")
 
 
 def write_labels(args: argparse.Namespace, data: Dataset, labels: NDArray[Any], **more: NDArray[Any]) -> None:

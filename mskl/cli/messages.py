@@ -18,11 +18,12 @@ def as_options(message: str) -> str:
 
 
 def with_rows_of_files(message: str, args: argparse.Namespace | None) -> str:
-    """A metric counts the rows that it was given. Count those that were skipped too, as the results do."""
-    found = re.match(r"(\w+) (?:\(.*?\) )?row (\d+)", message)
-    if not found or (dataset := getattr(args, "datasets", {}).get(found[1])) is None:
+    """A metric counts the rows that it was given. Name their file, and count those that were skipped too."""
+    found = re.match(r"(\w+) (\(.*?\) )?row (\d+)", message)
+    if not found or found[1] not in getattr(args, "datasets", {}):
         return message
-    return f"{message[: found.start(2)]}{dataset.row_numbers(int(found[2]))}{message[found.end() :]}"
+    source, dataset = args.datasets[found[1]]  # type: ignore[union-attr]
+    return f"{source}: {found[2] or ''}row {dataset.row_numbers(int(found[3]))}{message[found.end() :]}"
 
 
 def note(args: argparse.Namespace, message: str) -> None:

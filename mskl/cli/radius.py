@@ -29,8 +29,10 @@ def add_parser(subparsers: Any) -> None:
         "nearest first. A query with no such row gets no line. DATA may be a saved index.",
         epilog=EXAMPLES,
     )
-    parser.add_argument("-r", "--radius", type=distance, required=True, metavar="R", help="km for great_circle")
-    parser.add_argument("--count", action="store_true", help="write only query,count")
+    parser.add_argument(
+        "-r", "--radius", type=distance, required=True, metavar="R", help="the distance; km for great_circle"
+    )
+    parser.add_argument("--count", action="store_true", help="write only how many neighbors each query has")
     add_search_options(parser)
 
 

@@ -95,6 +95,13 @@ def test_misspelled_names(run):
         ["1", "Zurich", "Zürich", "CH", "1.0"],
         ["2", "Atlantis", "", "", ""],
     ]
+    blank = "order;city\n1;\n2;Olso\n"  # an empty cell is within 4 edits of Oslo
+    run(f"join - towns.xlsx {options}", blank, status=1)
+    assert "line 2, column 2 (city): an empty cell is not a usable value" in run.errors
+    assert [row[2] for row in run(f"join - towns.xlsx {options} --max-distance 4 --skip-bad-rows", blank)] == [
+        "",
+        "Oslo",
+    ]
     Path("words.txt").write_text("cat\ndog\n")
     assert run("join - words.txt --metric levenshtein", "dig\n") == [["dig", "dog", "1.0"]]
 
@@ -126,16 +133,24 @@ def test_types_and_geometry_come_through(run):
     assert [cell.value for cell in openpyxl.load_workbook("out.xlsx").active[2][:2]] == [0.1, str(2**60 + 1)]
     Path("metres.parquet").write_bytes(geoparquet(crs=MERCATOR))
     run("join left.geojson metres.parquet", status=1)
-    assert "but the data's are in EPSG:3857" in run.errors
+    assert "but those of metres.parquet are in EPSG:3857" in run.errors
+    for files in ("shops.csv metres.parquet", "metres.parquet shops.csv"):
+        run(f"join {files} --skip-bad-rows", status=1)
+        assert "are in longitude and latitude" in run.errors
+
+
+def test_a_latitude_meets_a_latitude_whatever_they_are_called(run):
+    Path("right.csv").write_text("lng,lat\n10,60\n60,10\n")
+    assert run("join - right.csv", "Latitude,Longitude,age\n60,10,7\n") == [["60", "10", "7", "10", "60", "0.0"]]
 
 
 def test_bad_rows_are_counted_or_skipped(run):
     Path("holes.csv").write_text("x,y\n0,0\n,1\n\noops,2\n5,0\n7\n1,2,3\n6,0\n")
     run("knn holes.csv", status=1)
-    assert "line 3, column 1 (x): an empty cell is no value" in run.errors
+    assert "line 3, column 1 (x): an empty cell is not a usable value" in run.errors
     assert "first of 4 bad rows: --skip-bad-rows" in run.errors
     run("build holes.csv --skip-bad-rows -o saved")
-    assert "left out 4 bad rows, at lines 3, 5, 7-8 " in run.errors
+    assert "left out 4 bad rows, at lines 3, 5, 7-8. " in run.errors
     for data in ("holes.csv --skip-bad-rows", "saved --skip-bad-rows"):
         assert run(f"knn {data}") == [["0", "3", "5.0"], ["3", "6", "1.0"], ["6", "3", "1.0"]]
         assert run(f"knn {data} --queries -", "x,y\n?,1\n6,1\n") == [["1", "6", "1.0"]]
@@ -155,7 +170,7 @@ def test_bad_rows_are_counted_or_skipped(run):
         "6,0,0",
     ]
     run("knn - --metric cosine --skip-bad-rows -q", "x,y\n1,1\n,\t2\n0,0\n", status=1)
-    assert "data row 2 is a zero vector" in run.errors
+    assert "standard input: row 2 is a zero vector" in run.errors
     np.save("holes.npy", [[0.0], [np.nan], [2], [np.inf]])
     run("knn holes.npy", status=1)
     assert "first of 2 bad rows" in run.errors

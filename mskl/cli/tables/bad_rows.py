@@ -54,7 +54,7 @@ class BadRows:
         rows = sorted(self.rows)
         if self.first is not None:
             lines, unit = np.concatenate(self.lines)[rows].tolist(), self.table.unit
-            first = f"{self.where(*self.first[:2])}: {self.first[2].partition(': mend')[0]}"
-            count = f"{len(rows):,} bad row{'s' * (len(rows) > 1)}"
-            self.request.note(f"left out {count}, at {spans(unit, lines)} ({first})")
+            first = f"{self.where(*self.first[:2])}: {self.first[2].partition(': fix')[0]}"
+            several = f"{len(rows):,} bad rows, at {spans(unit, lines)}. The first is"
+            self.request.note(f"left out {several if rows[1:] else 'one bad row,'} at {first}")
         return rows

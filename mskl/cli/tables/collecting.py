@@ -12,7 +12,7 @@ from .columns import choose_columns, is_geometry
 from .geometry import GeometryColumn
 from .ids import IdColumn
 from .layout import TextBlock
-from .names import TOTALS
+from .names import LENGTHS, TOTALS
 from .number_columns import NO_VALUE, NumberColumns
 from .numerals import RECALCULATE, Formula, is_number
 from .table import Block, Column, Dataset, Request, Table, fold, shorten
@@ -113,9 +113,10 @@ class ItemColumn:
                     block.refuse(row, self.position, f"a null {NO_VALUE}")
             typed = {"symbols": (list, bytes, int, float), "strings": (list, bytes), "sets": (list,)}.get(kind, ())
             self.cells += [cell if isinstance(cell, typed) else as_text(cell).strip() for cell in cells]
-        if kind == "edges":
-            for row, node in enumerate(self.cells[-len(cells) :]):
-                if not node:
+        # Text has no other way to say that a string is missing, and an empty one would match every short string.
+        if kind == "edges" or (kind == "strings" and isinstance(block, TextBlock)):
+            for row, text in enumerate(self.cells[-len(cells) :]):
+                if not text:
                     block.refuse(row, self.position, f"an empty cell {NO_VALUE}")
 
     def finish(self) -> Any:
@@ -128,7 +129,11 @@ def _collectors(table: Table, chosen: list[int], request: Request) -> list[Any]:
         return [GeometryColumn(table, chosen[0], request)]
     if kind == "edges":
         if len(chosen) not in (2, 3):
-            raise request.error(f"an edge is two nodes and perhaps a length, but it has {len(chosen)} columns")
+            raise request.error(
+                f"an edge is two nodes and perhaps a length, but it has {len(chosen)} columns: give them with {option}"
+            )
+        if table.names and not request.columns and table.folded[chosen[1]] in LENGTHS:
+            raise request.error(f"an edge needs two nodes, but column {table.column(chosen[1])} is named as a length")
         nodes = [ItemColumn(table, position, request) for position in chosen[:2]]
         return [*nodes, *(NumberColumns(table, [position], request) for position in chosen[2:])]
     if kind == "strings" and len(chosen) > 1:

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 
 from .geometry import holds_geometry
-from .names import CLASSES, LABELS, NOT_COORDINATES, ROW_NUMBERS, axis_of, find_axes
+from .names import CLASSES, ENDS, LABELS, LENGTHS, NOT_COORDINATES, ROW_NUMBERS, axis_of, find_axes
 from .numerals import Formula, is_missing, is_number
 from .table import Request, Table, fold, listing, shorten
 
 PLAIN_AXES = ((0, True), (1, True))
+PAIR = re.compile(r"\s*[(\[]?\s*[-+]?\d{1,3}\.\d+\s*[,; ]\s*[-+]?\d{1,3}\.\d+\s*[)\]]?\s*")  # a place in one cell
 
 
 def choose_columns(table: Table, request: Request) -> tuple[list[int], int | None]:
@@ -46,7 +47,7 @@ def _explain(table: Table, request: Request, chosen: list[int], unused: list[int
         return
     names = [table.folded[position] for position in chosen]
     if classes := [position for position, name in zip(chosen, names, strict=True) if name in CLASSES]:
-        request.note(f"column {table.column(classes[0])} counts as a coordinate: if it is none, give {option}")
+        request.note(f"column {table.column(classes[0])} counts as a coordinate: if it should not, give {option}")
     elif names[:3] == ["x", "y", "z"] and NOT_COORDINATES.intersection(names):
         request.note(f"all {len(names)} columns count as coordinates: for the positions alone give {option} x,y,z")
 
@@ -61,7 +62,9 @@ def find_columns(table: Table, name: str, request: Request) -> list[int]:
             raise request.error(f"it has no column {name}: its columns count from 1 to {table.width}")
         return list(range(first - 1, last))
     if table.names:
-        raise request.error(f"it has no column {name!r}, only {listing([shorten(name) for name in table.names], 30)}")
+        has = listing([shorten(name) for name in table.names], 30)
+        advice = f": {request.prefix}columns names this file's own" * ("columns" in request.shared)
+        raise request.error(f"it has no column {name!r}, only {has}{advice}")
     raise request.error(f"it has no header with {name!r} in it: give the column's number, from 1 to {table.width}")
 
 
@@ -115,14 +118,27 @@ def _like_the_data(table: Table, request: Request) -> list[int]:
     found = [_named(table, name, request) for name in request.like.columns]
     if all(found) and not (table.usual and is_geometry(table, request, table.usual)):
         return [positions[0] for positions in found]
+    if request.kind == "numbers" and (axes := _same_axes(table.names, request.like.columns)):
+        return axes
     if request.kind != "places" and not _geometries(table, request, range(table.width)):
         if any(found):
             missing = request.like.columns[found.index([])]
-            raise request.error(f"it has no column {missing!r}, as the data has: give {request.prefix}columns")
+            raise request.error(
+                f"the data has a column {missing!r}, but this file does not: give {request.prefix}columns"
+            )
         request.note(
-            f"no column is called as in the data ({listing(request.like.columns)}), so they are taken in order"
+            f"it has no column named as the data's are ({listing(request.like.columns)}), so its own are used in order"
         )
     return []
+
+
+def _same_axes(names: list[str], like: list[str]) -> list[int]:
+    """The latitude and the longitude, in the order in which the data has them under other names."""
+    order = [found and found[0] for found in map(axis_of, like)]
+    if order not in ([0, 1], [1, 0]) or any(len(found) != 1 for found in find_axes(names)):
+        return []
+    positions = [found[0] for found in find_axes(names)]
+    return positions if order == [0, 1] else positions[::-1]
 
 
 def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
@@ -149,7 +165,9 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
     if len(free) > 1:
         free = [position for position in free if not _numbers_the_rows(table, position)] or free
     if request.kind == "edges":
-        return free
+        return _edge_columns(table, free)
+    if request.kind == "places":
+        _check_no_pairs(table, request, free)
     numeric = [position for position in free if _is_numeric(table, position, request.kind == "places")]
     if request.kind in ("numbers", "places"):
         if not numeric:
@@ -163,8 +181,28 @@ def _by_content(table: Table, request: Request, free: list[int]) -> list[int]:
     if len(texts) != 1:
         lines = f" (or {request.prefix}delimiter tab for whole lines)" if table.delimiter == "," else ""
         has = listing([*map(table.column, free)])
-        raise request.error(f"give the one to compare with {option}{lines}: it has {has}")
+        raise request.error(f"choose the column to compare with {option}{lines}: it has {has}")
     return texts
+
+
+def _edge_columns(table: Table, free: list[int]) -> list[int]:
+    """The two nodes and then the length: by their usual names, and otherwise as they stand."""
+    named = {table.folded[position]: position for position in free} if table.names else {}
+    lengths = [position for name, position in named.items() if name in LENGTHS]
+    ends = next(([named[a], named[b]] for a, b in ENDS if a in named and b in named), None)
+    if len(lengths) == 1:
+        return [*(ends or [position for position in free if position not in lengths]), *lengths]
+    return [*ends, *(position for position in free if position not in ends)] if ends else free
+
+
+def _check_no_pairs(table: Table, request: Request, free: list[int]) -> None:
+    """Beside a cell such as "(59.9, 10.7)", two other columns of numbers must not be taken for the place."""
+    for position in free:
+        if pair := next(filter(PAIR.fullmatch, table.top(position)), None):
+            raise request.error(
+                f"column {table.column(position)} has two numbers in a cell ({pair.strip()!r}): give the latitude and "
+                f"the longitude a column each, or choose two other columns with {request.prefix}columns"
+            )
 
 
 def _geometries(table: Table, request: Request, free: Sequence[int]) -> list[int]:
@@ -205,7 +243,8 @@ def _latitude_first(table: Table, request: Request, chosen: list[int]) -> list[i
     option = f"{request.prefix}columns"
     if len(chosen) != 2:
         has = listing([*map(table.column, chosen)])
-        raise request.error(f"give the latitude and the longitude with {option}: two columns are needed, not {has}")
+        found = f"it has only column {has}" if len(chosen) == 1 else f"there are columns {has}"
+        raise request.error(f"give the latitude and the longitude with {option}: two columns are needed, but {found}")
     names = [table.names[position] if table.names else "" for position in chosen]
     axes = [found and found[0] for found in map(axis_of, names)]
     if axes[0] == 1 != axes[1] or axes[1] == 0 != axes[0]:

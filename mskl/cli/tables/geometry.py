@@ -154,7 +154,7 @@ class GeometryColumn:
                 wkb_as_text([cells[row]])[0] if row in encoded[bytes] and isinstance(cells[row], bytes) else cells[row]
             )
             block.refuse(
-                row, self.position, f"{shorten(as_text(shown))!r} is not one whole point: mend or delete the row"
+                row, self.position, f"{shorten(as_text(shown))!r} is not one whole point: fix or delete the row"
             )
         self.parts.append(points)
 

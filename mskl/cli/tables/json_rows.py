@@ -1,7 +1,7 @@
 """JSON Lines, a JSON array of rows, and GeoJSON, through the standard library's parser.
 
 An object is a row, and the members of an object within it are columns such as ``address.city``. A GeoJSON feature is a
-row of its id, its properties and its geometry.
+row of its id, its properties and its geometry. A file that is one object may hold a whole table, as pandas writes it.
 """
 
 import json
@@ -21,10 +21,12 @@ from .numerals import Typed
 from .table import Crs, Request, Table, fold, shorten
 from .typed import as_text, typed_table
 
-SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq")
+LINE_SUFFIXES = (".jsonl", ".ndjson")
+SUFFIXES = (".json", *LINE_SUFFIXES, ".geojson", ".geojsonl", ".geojsons", ".geojsonseq")
 # Between values: RFC 8142's separator, the byte-order marks of files joined by cat, comments and Markdown's fences.
 BETWEEN = re.compile(r"(?:[\s\x1e\ufeff]+|(?://|#|```)[^\n]*)*")
 GEOJSON_NAMES = {"type", "id", "bbox", "properties", "geometry", "coordinates"}
+PARSED_BYTES = {"{": 200, ".": 80, ",": 8}  # about the least that an object, a fraction and any value take
 OBJECTS = re.compile(r'[\s\x1e]*(\[\s*)?\{\s*"')
 ARRAYS = re.compile(r"\s*\[[\s\[]*-?\d[-+.\deE]*\s*,")
 
@@ -40,8 +42,12 @@ def is_json(text: Text, suffix: str, request: Request) -> bool:
     return not as_lines and bool(OBJECTS.match(start) or ARRAYS.match(start))
 
 
-def read_json(text: Text, request: Request) -> Table:
-    values = list(_values(text.open().read(), request))
+def read_json(text: Text, suffix: str, request: Request) -> Table:
+    content = text.open().read()
+    size = sum(each * content.count(sign) for sign, each in PARSED_BYTES.items())
+    require_memory(size, f"reading {request.source} as JSON", "split it, or save it as CSV or Parquet")
+    values = list(_values(content, request))
+    del content
     if not values:
         raise request.error("it is empty")
     lines, rows, unit = [line for line, _ in values], [value for _, value in values], "line"
@@ -61,6 +67,8 @@ def read_json(text: Text, request: Request) -> Table:
         raise request.error("it is TopoJSON: convert it to GeoJSON")
     elif _is_feature(rows[0]):
         crs = _stated_crs(_members(rows[0]).get("crs"))
+    elif len(rows) == 1 and suffix not in LINE_SUFFIXES and (within := _table_within(rows[0], request)):
+        rows, unit = within, "row"
     places = np.array(lines, np.int64) if unit == "line" else np.arange(len(rows))
     columns = _columns(rows, lambda row: f"{unit} {places[row]}", request)
     names = [name.strip() for name in columns] if all(isinstance(name, str) for name in columns) else None
@@ -72,6 +80,36 @@ def read_json(text: Text, request: Request) -> Table:
         table.usual = [list(columns).index("geometry")]
         table.geometries = {table.usual[0]: crs} | table.geometries
     return table
+
+
+def _table_within(whole: Any, request: Request) -> list[Any] | None:
+    """The rows of a table that is written as one object. None if the object is itself a row, such as one query."""
+    if not isinstance(whole, dict):
+        return None
+    asked = request.columns or (request.like and request.like.columns) or []
+    plain = {fold(name) for name, member in whole.items() if not isinstance(member, dict | list)}
+    if len(plain) == len(whole) or plain.intersection(map(fold, asked)):
+        return None
+    members, kinds = list(whole.values()), set(map(type, whole.values()))
+    listed = [name for name, member in whole.items() if type(member) is list and set(map(type, member)) == {dict}]
+    names, data = whole.get("columns"), whole.get("data")
+    if isinstance(names, list) and isinstance(data, list) and all(type(row) is list for row in data):
+        if len(set(map(as_text, names))) < len(names) or any(len(row) != len(names) for row in data):
+            raise request.error("its columns must have different names, and each row of its data a value for each")
+        return [dict(zip(map(as_text, names), row, strict=True)) for row in data]
+    if len(listed) == 1:
+        request.note(f"its rows are those of the list {shorten(listed[0])!r}")
+        return whole[listed[0]]
+    if kinds == {dict} and all(name.isdigit() for name in whole):
+        return members
+    if kinds == {dict} and all(label.isdigit() for member in members for label in member):
+        labels = dict.fromkeys(label for member in members for label in member)
+        return [{name: member.get(label) for name, member in whole.items()} for label in labels]
+    if kinds == {list} and members[1:] and len(set(map(len, members))) == 1:
+        request.note("each of its lists is read as a column")
+        return [dict(zip(whole, row, strict=True)) for row in zip(*members, strict=True)]
+    request.note("it is one JSON object, and is read as one row: for a table, write a list with an object for each row")
+    return None
 
 
 def _values(content: str, request: Request) -> Iterator[tuple[int, Any]]:

@@ -32,6 +32,8 @@ LABELS = {
     "city",
 }
 NOT_COORDINATES = {"nx", "ny", "nz", "normal_x", "r", "red", "intensity"}  # what point clouds have beside x, y and z
+ENDS = [("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("node1", "node2")]  # of an edge
+LENGTHS = {"weight", "length", "distance", "cost"}
 CLASSES = {"label", "labels", "class", "target", "cluster", "category"}
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计", "合計"}
 
@@ -44,6 +46,11 @@ def axis_of(name: str) -> tuple[int, bool] | None:
     words = re.findall(r"[^\W\d_]+", "".join(letter for letter in spaced if not unicodedata.combining(letter)))
     axes = [axis for axis, usual in enumerate((LATITUDE, LONGITUDE)) if usual.intersection(words)]
     return (axes[0], len(words) == 1 and not re.search(r"\d", name)) if len(axes) == 1 else None
+
+
+def are_degrees(names: list[str] | None) -> bool:
+    """Whether a latitude and a longitude are among them."""
+    return all(find_axes(names or []))
 
 
 def find_axes(names: list[str]) -> list[list[int]]:

@@ -16,7 +16,7 @@ from .numerals import RECALCULATE, Formula, Typed, is_missing, parse
 from .table import Block, Numbers, Request, Table, shorten
 
 MARKS = ".,"
-NO_VALUE = "is no value: mend or delete the row"
+NO_VALUE = "is not a usable value: fix or delete the row"
 INFINITY = re.compile(r"\s*\+?(inf|infinity|∞)\s*", re.IGNORECASE)
 
 
@@ -123,7 +123,7 @@ class NumberColumns:
             )
         else:
             advice = f"{prefix}id or {prefix}columns if this column is not a coordinate"
-        return f"{shown} is not a number: mend it, or give {advice}"
+        return f"{shown} is not a number: fix it, or give {advice}"
 
     def finish(self) -> NDArray[Any]:
         """All the rows."""

@@ -55,8 +55,17 @@ def _no_cycle_search() -> Iterator[None]:
             gc.enable()
 
 
-@_no_cycle_search()
 def read_source(source: Source, request: Request) -> Dataset:
+    try:
+        return _read(source, request)
+    except MemoryError as error:
+        if type(error) is MemoryError and str(error):  # a limit of ours, which names itself
+            raise
+    raise MemoryError(f"{request.source}: memory ran out while reading it: split it, or allow more memory")
+
+
+@_no_cycle_search()
+def _read(source: Source, request: Request) -> Dataset:
     if source.format == "index":
         raise request.error("it is a saved index, and a file of points is needed here")
     _check_options_apply(source.format, request)
@@ -91,8 +100,10 @@ def _check_options_apply(found: str, request: Request) -> None:
 def _from_text(text: Text, suffix: str, request: Request) -> Dataset:
     if suffix in MARKUP_SUFFIXES and text.open().read(100).lstrip().startswith("<") and request.kind != "strings":
         raise request.error(f"{suffix} files are not read: save the table as CSV or GeoJSON")
+    if suffix == ".pts" and not request.skip and text.open().readline().strip().isdigit():
+        request.skip = 1  # a scanner starts with the number of points
     if is_json(text, suffix, request):
-        dataset = collect(read_json(text, request), request)
+        dataset = collect(read_json(text, suffix, request), request)
     elif _is_a_list(text, suffix, request):
         dataset = _from_lines(text, request)
     else:

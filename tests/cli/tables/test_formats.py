@@ -9,6 +9,7 @@ import zipfile
 from decimal import Decimal
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -203,7 +204,7 @@ def test_ply(read, notes):
         PLY_TEXT.partition("6 7")[0]: "it has 2 of its 3 vertices",
         PLY_TEXT.replace("0.5 1", "0,5 1"): "row 0: '0,5 1 2 255' is not 4 numbers",
         PLY_TEXT.replace("5.25", "five"): "not a whole PLY file",
-        PLY_TEXT.replace("5.25", "nan"): r"row 1, column 3 \(z\): 'nan' is no value",
+        PLY_TEXT.replace("5.25", "nan"): r"row 1, column 3 \(z\): 'nan' is not a usable value",
         PLY_TEXT.replace("end_header", ""): "its header has no end",
     }.items():
         with pytest.raises(ValueError, match=message):
@@ -229,7 +230,7 @@ def test_parquet_cells_keep_their_types(read):
     decimals = parquet(price=[Decimal("1.234"), Decimal("2.500")], note=["0,5", "0,5"])
     assert read(decimals).items.tolist() == [[1.234, 0.5], [2.5, 0.5]]
     for kind, columns in (("strings", {}), ("sets", {}), ("symbols", {"other": ["a", "b", "c"]})):
-        with pytest.raises(ValueError, match=r"row 1, column 1 \(s\): a null is no value.* 2 bad rows"):
+        with pytest.raises(ValueError, match=r"row 1, column 1 \(s\): a null is not a usable value.* 2 bad rows"):
             read(parquet(s=["a", None, None], **columns), kind)
 
 
@@ -310,5 +311,38 @@ def test_what_only_looks_like_a_comment(read):
     assert read("id,x\n1,5\n#2,6\n3,7\n", id="id").ids == ["1", "#2", "3"]
     assert read("a b\n# more edges\nb c\n", "edges", header=False).items == [("a", "b", 1), ("b", "c", 1)]
     for content in ("x,y\n1,2\n#N/A,3\n", "n,x,y\na,1,2\n#12 Main St,,\nb,3,4\n"):
-        with pytest.raises(ValueError, match=r"line 3, .* is no value"):
+        with pytest.raises(ValueError, match=r"line 3, .* is not a usable value"):
             read(content)
+
+
+@pytest.mark.parametrize("orient", ["records", "columns", "index", "split", "table", "values"])
+def test_json_as_pandas_writes_it(read, orient):
+    frame = pd.DataFrame({"x": [1, 2, 4.5], "y": [1, 5, 9]})
+    assert read(frame.to_json(orient=orient), name="data.json").items.tolist() == frame.to_numpy().tolist()
+
+
+def test_one_json_object_as_a_table_or_a_row(read, notes):
+    for content in ('{"x": [1, 2], "y": [3, 4]}', '{"count": 2, "found": [{"x": 1, "y": 3}, {"x": 2, "y": 4}]}'):
+        assert read(content, name="data.json").items.tolist() == [[1, 3], [2, 4]]
+    assert read('{"x": [1, 2], "y": [3, 4]}', name="data.jsonl").items.tolist() == [[1, 2, 3, 4]]
+    assert read('{"x": 1, "tags": [{"x": 2}]}', columns=["x"]).items.tolist() == [[1]]
+    assert read('{"a": {"x": 1}, "b": {"x": 2}}').items.tolist() == [[1, 2]]
+    assert "is read as one row" in notes[-1]
+
+
+@pytest.mark.parametrize("header", ["source,target,weight", "Weight,target,note,source", "length,a,b", "to,km,from"])
+def test_edges_by_the_names_of_their_columns(read, header):
+    cells = dict.fromkeys(["source", "a", "from"], "1") | dict.fromkeys(["target", "b", "to"], "2") | {"note": "x"}
+    row = ",".join(cells.get(name, "7") for name in header.split(","))
+    assert read(f"{header}\n{row}\n", "edges").items == [("1", "2", 7)]
+    with pytest.raises(ValueError, match="an edge needs two nodes"):
+        read("target,weight\na,1.5\n", "edges")
+
+
+def test_a_place_in_one_cell_is_not_passed_over(read):
+    with pytest.raises(ValueError, match=r"column 1 \(where\) has two numbers in a cell"):
+        read('where,floors,elev\n"(59.9, 10.7)",1,2\n', "places")
+
+
+def test_a_scan_that_starts_with_its_number_of_points(read):
+    assert read("2\n0 0 1\n1 1 2\n", name="scan.pts").items.tolist() == [[0, 0, 1], [1, 1, 2]]

@@ -87,8 +87,16 @@ def test_sizes_that_a_file_only_claims(read, monkeypatch):
     monkeypatch.setattr("mskl._runtime.memory.available_bytes", lambda: 4e7)
     with pytest.raises(MemoryError, match=r"reading .* needs about"):
         read(parquet(x=pa.repeat(0, 6_000_000)))
+    with pytest.raises(MemoryError, match="as JSON needs about"):
+        read('{"x": 1.5}\n' * 200_000)
     with pytest.raises(MemoryError, match="give all rows the same names"):
         read("".join(f'{{"k{row}": 1}}\n' for row in range(20_000)))
+
+
+def test_memory_that_runs_out_all_the_same(read, monkeypatch):
+    monkeypatch.setattr("mskl.cli.tables.reading.collect", lambda *_: np.empty(2**59))
+    with pytest.raises(MemoryError, match=r"data\.csv: memory ran out while reading"):
+        read("1,2\n")
 
 
 def test_damaged_files_are_read_or_refused(read):

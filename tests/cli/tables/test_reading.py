@@ -135,7 +135,7 @@ def test_layouts(read, content, points):
         ("x,y\n1,2\n3,oops\n5,bad\n", r"line 3, column 2 \(y\): 'oops' is not a number"),
         ("x,y\nfoo,bar\n1,2\n3,4\n", r"line 2, column 1 \(x\): 'foo'"),
         ("1,oops\n3,4\n5,6\n", r"line 1, column 2: 'oops'.*--header"),
-        ("NA,NA\n3,4\n5,6\n", r"line 1, column 1: 'NA' is no value"),
+        ("NA,NA\n3,4\n5,6\n", r"line 1, column 1: 'NA' is not a usable value"),
         ("1,\n3,4\n5,6\n", r"line 1, column 2: an empty cell"),
         ("1\n3,4\n5,6\n7.5,8\n", r"line 1, column 2: the row has 1 cell,"),
         ("x,y\n1,\n2,3\n", r"line 2, column 2 \(y\): an empty cell"),
@@ -166,7 +166,7 @@ def test_layouts(read, content, points):
         (b"\xd0\xcf\x11\xe0" + bytes(20), r"old \(.xls\)"),
         (bytes(range(256)), "it is not text"),
         ("x\n1\n".encode("utf-16")[:-1], "line 2: it is not utf-16"),
-        (workbook([["x", "y"], [1, 2], [], [3, "#DIV/0!"]]), r"row 4, column 2 \(y\): '#DIV/0!' is no value"),
+        (workbook([["x", "y"], [1, 2], [], [3, "#DIV/0!"]]), r"row 4, column 2 \(y\): '#DIV/0!' is not a usable value"),
         (pd.DataFrame({"x": [1, None]}).to_parquet(), r"row 1, column 1 \(x\)"),
         (pd.DataFrame({"x": [[1.0, 2.0], [3.0]]}).to_parquet(), r"row 1, column 1 \(x\): the list has 1 entries"),
     ],
@@ -305,7 +305,7 @@ def test_queries_follow_the_data(read):
     assert read("1,2\n", like=like).items.tolist() == [[1, 2]]
     assert read("x,y\n", like=like).items.shape == (0, 2)
     assert read("cat\nword\ndog\n", "strings", like=Dataset(None, None, ["word"])).items == ["cat", "word", "dog"]
-    with pytest.raises(ValueError, match="no column 'y', as the data has"):
+    with pytest.raises(ValueError, match="has a column 'y', but this file does not"):
         read("x,z\n1,2\n", like=like)
 
 
