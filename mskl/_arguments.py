@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import check_plain, check_plain_rows
+from ._arrays import check_plain, check_plain_rows, row_labels
 from ._arrays import column_names as column_names
 
 MOST_POINTS = 2**31 - 2
@@ -19,6 +19,17 @@ def check_integer(value: Any, name: str, least: int) -> int:
     if value < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     return int(value)
+
+
+def check_number(value: Any, name: str, least: float = 0) -> float:
+    """One number from `least` to infinity."""
+    if type(value) is np.ndarray and value.shape == ():
+        value = value[()]
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r:.60}")
+    if not float(value) >= least:
+        raise ValueError(f"{name} must be {least} or more, not {value}")
+    return float(value) + 0.0  # not -0.0: kernels compare distances by their bits
 
 
 def check_size(n: int) -> int:
@@ -68,7 +79,7 @@ def check_range_output(count_only: bool, return_distance: bool, sort_results: bo
 def check_columns(queries: Any, expected: list[str]) -> None:
     """Columns count by position, so refuse a table that has one of the data's in another place."""
     if expected:
-        check_column_order(column_names(queries), expected)
+        check_column_order(column_names(queries) or row_labels(queries, expected), expected)
 
 
 def check_column_order(names: list[str], expected: list[str]) -> None:
@@ -100,7 +111,9 @@ def check_order(order: ArrayLike | None, n: int, seed: int | None) -> NDArray[np
 
 
 def check_mask(mask: ArrayLike, rows: int) -> NDArray[np.bool_]:
-    flags = np.asarray(mask)
+    flags = _array_or_objects(mask)
+    if flags.dtype == object and set(map(type, flags.flat)) <= {bool, np.bool_}:  # as pandas' string methods give
+        flags = flags.astype(bool)
     if np.ma.is_masked(mask) or (flags.dtype != bool and flags.size):
         raise TypeError(f"mask must hold a True or False for each row, not {flags.dtype} values or missing ones")
     if flags.shape != (rows,):
@@ -110,7 +123,7 @@ def check_mask(mask: ArrayLike, rows: int) -> NDArray[np.bool_]:
 
 def check_rows(rows: ArrayLike, given: int) -> NDArray[np.int64]:
     """One row number or several, each below `given`. They come back ascending."""
-    numbers = np.asarray(sorted(rows) if isinstance(rows, Set) else rows)
+    numbers = _array_or_objects(sorted(rows) if isinstance(rows, Set) else rows)
     if np.ma.is_masked(rows) or numbers.ndim > 1 or (numbers.dtype.kind not in "iu" and numbers.size):
         advice = ": for a mask, pass numpy.flatnonzero(mask)" if numbers.dtype == bool else ""
         raise TypeError(f"rows must be an integer or a flat sequence of integers, not {rows!r:.60}{advice}")
@@ -121,6 +134,13 @@ def check_rows(rows: ArrayLike, given: int) -> NDArray[np.int64]:
     for row in numbers[1:][numbers[1:] == numbers[:-1]][:1]:
         raise ValueError(f"rows lists {row} twice")
     return numbers.astype(np.int64)
+
+
+def _array_or_objects(values: Any) -> NDArray[Any]:
+    try:
+        return np.asarray(values)
+    except ValueError:  # ragged
+        return np.fromiter(values, object)
 
 
 class Called:

@@ -26,6 +26,12 @@ def column_names(table: Any) -> list[str]:
     return names if all(isinstance(name, str) for name in names) else []
 
 
+def row_labels(items: Any, columns: list[str]) -> list[str]:
+    """If `items` is one row of a pandas table with these `columns`, in any order, its labels; otherwise none."""
+    is_row = _is_pandas(items) and items.shape == (len(columns),) and set(items.index) == set(columns)
+    return list(items.index) if is_row else []
+
+
 def column_label(items: Any, position: int) -> str:
     """For messages: a column's name, or else its position."""
     names = column_names(items)
@@ -54,6 +60,8 @@ def check_plain(value: Any, what: str, rows: bool = True) -> None:
     """Refuse an array with masked cells, or with a unit as astropy, Pint and unyt have them."""
     if not _may_be_marked(type(value)):
         return
+    if isinstance(getattr(value, "_meta", None), np.ma.MaskedArray):  # Dask's, whose mask shows only when computed
+        value = value.compute()
     # pandas would answer with the cells called "mask" or "unit", so these are looked up only where they are attributes.
     for name in ("unit", "units", "mask"):
         mark = getattr(value, name, None) if isinstance(value, np.ndarray) or hasattr(type(value), name) else None
@@ -83,11 +91,24 @@ def rounded_integers(array: NDArray[Any]) -> NDArray[np.intp]:
     return np.argwhere(floats.astype(array.dtype) != array)
 
 
+def check_real(array: NDArray[Any], items: Any, what: str) -> None:
+    """Name a table's column of dates, words or the like. `array` is `as_array` of `items`."""
+    for position, column in enumerate(array.T if array.dtype == object and is_table(items) else ()):
+        try:
+            column.astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"{what} column {column_label(items, position)} does not hold numbers: {error}") from None
+
+
 def warn_of_rounding(array: NDArray[Any], items: Any, what: str) -> None:
     """For the drop-ins whose originals round to float64 without a word. `array` is `as_array` of `items`."""
+    if isinstance(items, list | tuple) and array.dtype == np.float64 and np.abs(array).max(initial=0) >= EXACT:
+        array = np.array(items, object)  # NumPy has rounded any integers that stand beside floats
     if array.dtype == object:
-        large = (at for at, cell in np.ndenumerate(array) if isinstance(cell, int) and abs(cell) > EXACT)
-        rounded = [at for at in large if float(array[at]) != array[at]]
+        large = (
+            at for at, cell in np.ndenumerate(array) if isinstance(cell, int | np.integer) and abs(int(cell)) > EXACT
+        )
+        rounded = [at for at in large if float(array[at]) != int(array[at])]
     else:
         rounded = list(rounded_integers(array)[:1]) if array.dtype.kind in "iu" else []
     for position in rounded[:1]:

@@ -31,6 +31,7 @@ from .metrics import resolve
 from .metrics.base import as_list
 from .metrics.custom.function import picklable_function
 from .metrics.matrices import as_matrix
+from .metrics.sets.jaccard import are_ragged_members
 
 __all__ = ["DistributedIndex"]
 
@@ -111,6 +112,8 @@ class DistributedIndex:
             raise TypeError("data is one delayed object or future: pass a list of them, one for each partition")
         if traits.is_on_graph and params.get("graph") is None and hasattr(data, "tocoo") | hasattr(data, "adjacency"):
             data, params["graph"] = np.arange(data.shape[0]) if hasattr(data, "tocoo") else list(data), data
+        if traits.in_files == "sets" and isinstance(data, list | tuple) and are_ragged_members(list(data)):
+            data = list(map(frozenset, data))  # a partition whose rows have one length would look like a matrix
         parts = self._parts(data, partitions)
         shapes, names = zip(*self._client.gather(self._on_each(_layout, parts)), strict=True)
         used = [number for number, shape in enumerate(shapes) if shape[0]] or [0]

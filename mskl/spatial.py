@@ -2,15 +2,14 @@
 
 import itertools
 import math
-import numbers
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from ._arguments import check_column_order, check_columns, check_integer, check_radii
-from ._arrays import as_array, column_names, warn_of_rounding
+from ._arguments import check_column_order, check_columns, check_integer, check_number, check_radii
+from ._arrays import as_array, check_real, column_names, warn_of_rounding
 from ._core.engine import Engine
 from ._runtime.memory import require_memory
 from .apps._kernels.close_pairs import ClosePairs
@@ -264,6 +263,7 @@ cKDTree = KDTree
 def _floats(values: Any, name: str, copy: bool = False) -> NDArray[np.float64]:
     """With at least one axis."""
     array = as_array(values, name)
+    check_real(array, values, name)
     warn_of_rounding(array, values, name)
     if array.dtype.kind in "cmM":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
@@ -278,13 +278,9 @@ def _broadcast(values: NDArray[np.float64], shape: tuple[int, ...], name: str) -
 
 
 def _number(value: Any, name: str, least: float) -> float:
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
-    if not isinstance(value, float | int | numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r:.60}")
-    if not float(value) >= least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return float(value) + 0.0
+    if type(value) is float and value >= least:
+        return value + 0.0
+    return check_number(value.reshape(()) if type(value) is np.ndarray and value.size == 1 else value, name, least)
 
 
 def _whole(k: Any) -> int:

@@ -29,6 +29,14 @@ TABLES = {
     "structured": lambda columns: np.asarray(astropy.table.Table(columns)),
     "astropy": astropy.table.Table,
 }
+
+
+def added(data, metric):
+    index = mskl.MetricSkipList([], metric)
+    index.add(data)
+    return index
+
+
 # Each takes data and queries, and gives the distance from the first query to its nearest row.
 WAYS = {
     "index": lambda data, queries, metric: mskl.MetricSkipList(data, metric).query(queries)[0][0, 0],
@@ -36,6 +44,7 @@ WAYS = {
     "estimator": lambda data, queries, metric: (
         mskl.sklearn.NearestNeighbors(metric=metric).fit(data).kneighbors(queries, 1)[0][0, 0]
     ),
+    "added": lambda data, queries, metric: added(data, metric).query(queries)[0][0, 0],
     "application": lambda data, queries, metric: mskl.closest_pair(data, queries, metric)[2],
 }
 each_table = pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
@@ -143,12 +152,18 @@ def test_masks_and_units_in_other_places():
         lambda: mskl.radius_graph(index, radius),
         lambda: index.query(places, max_distance=radius),
         lambda: index.add(places * u.arcsec),
+        lambda: mskl.hdbscan(index, 2, cluster_selection_epsilon=radius),
+        lambda: mskl.spatial.KDTree(places).query_pairs(radius),
+        lambda: mskl.sklearn.BallTree(places).query_radius(places, [radius]),
+        lambda: mskl.sklearn.BallTree(places).kernel_density(places * u.arcsec, 1),
         lambda: index.query(list(places * u.arcsec)),
         lambda: index.query(astropy.table.QTable({"dec": [0] * u.arcsec, "ra": [1] * u.arcsec})),
         lambda: mskl.MetricSkipList(places, "periodic", metric_params={"boxsize": radius}),
     ):
         with pytest.raises(TypeError, match="arcsec"):
             call()
+    with pytest.raises(TypeError, match="eps must be a number"):
+        mskl.dbscan(index, np.timedelta64(5, "ns"))
     with pytest.raises(ValueError, match="sample_weight row 1 has a masked value"):
         mskl.dbscan(places, 1, sample_weight=np.ma.masked_equal([1, 2], 2))
     with pytest.raises(ValueError, match="row 1 has a masked value"):
@@ -169,3 +184,39 @@ def test_a_rounded_matrix_of_distances(offset):
 def test_arrays_import_no_library_of_tables():
     script = "import mskl, sys; mskl.MetricSkipList([[1, 2]]).query([[1, 2]]); assert 'narwhals' not in sys.modules"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_one_row_of_a_table_keeps_its_labels():
+    table = pd.DataFrame({"x": [10.0, 50.0], "y": [60.0, 10.0]})
+    for tree in (mskl.MetricSkipList(table), mskl.spatial.KDTree(table)):
+        assert tree.query(table.iloc[0])[0] == 0
+        with pytest.raises(ValueError, match="the same order"):
+            tree.query(table[["y", "x"]].iloc[0])
+
+
+@each_table
+def test_the_stand_ins_name_a_column_that_holds_no_numbers(table):
+    data = table({"x": [1.5, 2.5], "day": [datetime.date(2020, 1, 1)] * 2})
+    for fit in (mskl.spatial.KDTree, mskl.sklearn.BallTree, mskl.sklearn.DBSCAN().fit, mskl.sklearn.HDBSCAN(2).fit):
+        with pytest.raises(TypeError, match="column 'day' does not hold numbers"):
+            fit(data)
+
+
+def test_the_trees_lose_no_integer_silently():
+    for tree in (mskl.spatial.KDTree, mskl.sklearn.BallTree):
+        with pytest.warns(UserWarning, match="in column 0 that float64 cannot hold"):
+            tree([[2**60 + 1, 0.5]])
+    hashes = np.array([[2**60], [2**60 + 7], [2**60 + 255]], np.uint64)
+    with pytest.warns(UserWarning, match="packed"):
+        assert mskl.sklearn.BallTree(hashes, metric="hamming").query(hashes[:1], 3)[0].tolist() == [[0, 1, 1]]
+    assert mskl.sklearn.BallTree(hashes, metric="hamming", packed=True).query(hashes[:1], 3)[0].tolist() == [[0, 3, 8]]
+
+
+def test_masks_of_rows_from_tables():
+    index = mskl.MetricSkipList([[0], [1], [2]])
+    for column in (pl.Series, pa.array, lambda cells: pd.Series(cells, dtype=object)):
+        assert index.query([[0]], mask=column([False, False, True]))[1] == 2
+        with pytest.raises(TypeError, match="a True or False for each row"):
+            index.query([[0]], mask=column([False, None, True]))
+    with pytest.raises(TypeError, match="a flat sequence"):
+        index.remove([[0], 1])

@@ -274,9 +274,16 @@ def test_tables_keep_their_columns(client, kind):
         DistributedIndex(table({"t": [0, 1, 2, 2**60 + 1], "y": [0.5] * 4}), partitions=2)
 
 
+def test_ragged_rows_list_members_in_every_partition(client):
+    with DistributedIndex([(0, 1), (0, 1, 3), (1, 0), (4, 5)], "jaccard", partitions=2) as index:
+        assert index.query([(0, 1)], 4)[0].tolist() == [[0, 0, 1 / 3, 1]]
+
+
 def test_a_mask_is_not_dropped(client):
     with pytest.raises(ValueError, match="row 2 has a masked value"):
         DistributedIndex(np.ma.masked_equal([[0], [1], [2], [3]], 2), partitions=2)
+    with pytest.raises(ValueError, match="row 1 has a masked value"):
+        MetricSkipList(dask.array.from_array(np.ma.masked_equal([[0], [1]], 1), asarray=False))
 
 
 def test_a_numba_cfunc(client):

@@ -135,4 +135,6 @@ def test_a_compiled_function_as_a_parameter():
     model = clone(make_pipeline(ours.NearestNeighbors(n_neighbors=1, metric=first_gap)))[0].fit(X)
     for each in (model, pickle.loads(pickle.dumps(model))):
         assert_allclose(each.kneighbors(QUERIES)[0][:, 0], distance.cdist(QUERIES[:, :1], X[:, :1]).min(axis=1))
+    tree = pickle.loads(pickle.dumps(ours.BallTree(X, metric=first_gap)))
+    assert_allclose(tree.query(QUERIES)[0], model.kneighbors(QUERIES)[0])
     assert clone(ours.DBSCAN(3, metric=c_manhattan)).get_params() == ours.DBSCAN(3, metric=c_manhattan).get_params()

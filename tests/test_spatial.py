@@ -172,7 +172,7 @@ def test_both_refuse(call):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda tree: tree.query_pairs(-1), "r must be at least 0"),
+        (lambda tree: tree.query_pairs(-1), "r must be 0 or more"),
         (lambda tree: tree.count_neighbors(tree, [1, np.nan]), "NaN"),
         (lambda tree: tree.query_ball_tree(KDTree(X, boxsize=1), 1), "different boxes"),
     ],

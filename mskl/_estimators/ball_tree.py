@@ -9,10 +9,11 @@ from scipy import sparse
 from sklearn import neighbors
 
 from .._arguments import check_columns, check_integer
-from .._arrays import as_array, check_plain, column_names, warn_of_rounding
+from .._arrays import as_array, check_plain, check_plain_rows, check_real, column_names, warn_of_rounding
 from ..apps._pair_counts import count_pairs
 from ..index import MetricSkipList, engine_of
 from ..metrics import METRICS, traits_of
+from ..metrics.custom.function import picklable_function, unpickled_function
 from ..metrics.vector.sphere import check_latitude_first
 from .base import has_numbers
 from .distance_metrics import translate
@@ -56,8 +57,10 @@ class BallTree:
         takes = traits_of(metric).takes
         self._on_rows = not sparse.issparse(X) and (takes == "rows" or (takes == "either" and has_numbers(X)))
         self._columns, self._on_sphere = column_names(X), traits_of(metric).in_files == "places"
-        self.data = self._rows(X)
-        self.index = MetricSkipList(self.data, metric, metric_params=params, n_jobs=_jobs())
+        self._keeps_integers = takes == "either" and isinstance(metric, str)  # they may be hashes or codes
+        rows = self._rows(X)
+        self.index = MetricSkipList(rows, metric, metric_params=params, n_jobs=_jobs())
+        self.data = np.asarray(rows, np.float64) if self._on_rows else rows
         if not len(self.index):
             raise ValueError("X is empty: a BallTree needs at least one row")
 
@@ -73,6 +76,9 @@ class BallTree:
             check_columns(X, self._columns)
             if self._on_sphere:
                 check_latitude_first(X, "X")
+        if self._keeps_integers and rows.dtype.kind in "iu":
+            return rows
+        check_real(rows, X, "X")
         warn_of_rounding(rows, X, "X")
         return np.asarray(rows, np.float64)
 
@@ -95,6 +101,7 @@ class BallTree:
         """An array of the rows within `r` for each query, and then perhaps their distances; or only their number."""
         if sort_results and not return_distance:
             raise ValueError("return_distance must be True if sort_results is True")
+        check_plain_rows(r, "r")
         return self.index.query_radius(
             self._rows(X),
             np.reshape(r, ()) if np.shape(r) == (1,) else r,
@@ -107,6 +114,7 @@ class BallTree:
     def two_point_correlation(self, X: Any, r: ArrayLike, dualtree: bool = False) -> NDArray[np.int64]:
         """How many pairs of a query and a row lie within each radius. As in scikit-learn, the radii are sorted."""
         check_plain(r, "r")
+        check_plain_rows(r, "r")
         engine, radii = engine_of(self.index), np.atleast_1d(np.asarray(r, np.float64))
         if radii.ndim != 1:
             raise ValueError(f"r must be a number or a one-dimensional array, not of shape {radii.shape}")
@@ -116,7 +124,14 @@ class BallTree:
         """Left to scikit-learn's own tree, which is built on the first call."""
         if self._sklearns is None:
             self._sklearns = neighbors.BallTree(self.data, sample_weight=self.sample_weight, **self._arguments)
-        return self._sklearns.kernel_density(X, h, *args, **kwargs)  # type: ignore[attr-defined]
+        return self._sklearns.kernel_density(self._rows(X), h, *args, **kwargs)  # type: ignore[attr-defined]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_arguments": self._arguments | {"metric": picklable_function(self._arguments["metric"])}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._arguments["metric"] = unpickled_function(self._arguments["metric"])
 
 
 def _jobs() -> int:

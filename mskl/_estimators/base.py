@@ -13,7 +13,7 @@ from sklearn.neighbors import VALID_METRICS
 from sklearn.utils.validation import check_array, validate_data
 
 from .._arguments import check_columns
-from .._arrays import as_array, check_plain, check_plain_rows, column_names, is_table, rounded_integers
+from .._arrays import as_array, check_plain, check_plain_rows, check_real, column_names, is_table, rounded_integers
 from .._runtime.memory import require_memory
 from ..index import MetricSkipList
 from ..metrics import METRICS, traits_of
@@ -132,6 +132,7 @@ class Indexed(BaseEstimator):
         rows = as_array(X, "X", keep_missing=finite is not True)
         validate_data(self, rows if isinstance(X, np.ndarray) else X, reset=reset, skip_check_array=True)
         check_columns(X, list(self._columns))
+        check_real(rows, X, "X")
         if traits.in_files == "places":
             check_latitude_first(X, "X")
         return check_array(rows, ensure_all_finite=finite, estimator=self, input_name="X")

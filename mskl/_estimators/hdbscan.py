@@ -10,9 +10,9 @@ from sklearn import cluster
 from sklearn.base import ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._arguments import check_integer
+from .._arguments import check_integer, check_number
 from .._arrays import as_array
-from ..apps._call import Call, check_threshold
+from ..apps._call import Call
 from ..apps._hdbscan import ReachabilityTree, Selection, reachability_tree
 from ..index import MetricSkipList, engine_of
 from .base import Indexed
@@ -99,7 +99,7 @@ class HDBSCAN(ClusterMixin, Indexed):
             self.max_cluster_size,
             self.allow_single_cluster,
         )
-        if not 0 < check_threshold(self.alpha, "alpha") < math.inf:
+        if not 0 < check_number(self.alpha, "alpha") < math.inf:
             raise ValueError(f"alpha must be above 0 and finite, not {self.alpha}")
         if self.store_centers not in (None, "centroid", "medoid", "both"):
             raise ValueError(f"store_centers must be None, 'centroid', 'medoid' or 'both', not {self.store_centers!r}")
@@ -150,7 +150,7 @@ class HDBSCAN(ClusterMixin, Indexed):
         check_is_fitted(self)
         if self._tree is None:
             return self._sklearns.dbscan_clustering(cut_distance, min_cluster_size)
-        distance = check_threshold(cut_distance, "cut_distance")
+        distance = check_number(cut_distance, "cut_distance")
         return self._with_gaps(
             self._tree.clusters_below(distance, check_integer(min_cluster_size, "min_cluster_size", 1))
         )

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import numbers
 from typing import Any
 
 import numpy as np
@@ -114,12 +113,3 @@ def _check_reuse(index: MetricSkipList, metric: Any, options: dict[str, Any]) ->
         raise ValueError(
             f"the index is already built, with the metric {index.metric!r}: leave out metric, or pass data"
         )
-
-
-def check_threshold(value: Any, name: str) -> float:
-    """One number from 0 to infinity."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r:.60}")
-    if not float(value) >= 0:
-        raise ValueError(f"{name} must be 0 or more, not {value}")
-    return float(value)

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import check_integer
+from .._arguments import check_integer, check_number
 from .._arrays import as_array
 from .._core.search.cell_search import CellSearch
-from ._call import Call, check_threshold
+from ._call import Call
 from ._kernels.cores import Border, Tally, Weigh, join_neighbors, weigh_neighbors
 from ._kernels.nearest_component import Touching
 from ._kernels.sweeps import Lowest
@@ -67,7 +67,7 @@ def dbscan(
     >>> dbscan([[0], [1], [2], [10], [20], [21]], eps=1, min_samples=2)
     array([ 0,  0,  0, -1,  1,  1])
     """
-    eps, min_samples = check_threshold(eps, "eps"), check_integer(min_samples, "min_samples", 1)
+    eps, min_samples = check_number(eps, "eps"), check_integer(min_samples, "min_samples", 1)
     call = Call(data, metric, options)
     weights = _check_weights(sample_weight, call.engine.given)[call.engine.numbered(np.arange(call.size))]
     labels, core = np.empty(0, np.int64), np.empty(0, bool)

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .._arguments import check_integer
+from .._arguments import check_integer, check_number
 from .._core.search.join import Joined
 from .._core.search.searcher import Searcher
 from .._runtime.memory import require_memory
-from ._call import Call, check_threshold
+from ._call import Call
 from ._kernels.tables import Graph
 
 
@@ -73,7 +73,7 @@ def radius_graph(data: Any, r: float, metric: Any = None, *, return_counts: bool
            [3., 0., 0.],
            [0., 0., 0.]])
     """
-    r = check_threshold(r, "r")
+    r = check_number(r, "r")
     call = Call(data, metric, options)
     n, inner = call.size, call.inner(r)
     searcher = call.joiner().within(inner)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import check_integer
-from ._call import Call, check_threshold
+from .._arguments import check_integer, check_number
+from ._call import Call
 from ._kernels.condensed import CondensedTree, far_ends
 from ._kernels.union_find import UnionFind
 from ._spanning import spanning_edges
@@ -148,7 +148,7 @@ class Selection:
 
     def __post_init__(self) -> None:
         check_integer(self.min_cluster_size, "min_cluster_size", 2)
-        check_threshold(self.epsilon, "cluster_selection_epsilon")
+        check_number(self.epsilon, "cluster_selection_epsilon")
         if self.max_cluster_size is not None:
             check_integer(self.max_cluster_size, "max_cluster_size", 1)
         if not isinstance(self.method, str) or self.method not in ("eom", "leaf"):

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import check_integer
+from .._arguments import check_integer, check_number
 from .._core.search.queries import Count
-from ._call import Call, check_threshold
+from ._call import Call
 from ._kernels.sweeps import Lower
 from ._kernels.union_find import UnionFind
 
@@ -78,11 +78,11 @@ def density_peaks(
     >>> peaks.labels, peaks.centers
     (array([0, 0, 0, 1, 1]), array([1, 3]))
     """
-    r, min_density = check_threshold(r, "r"), check_threshold(min_density, "min_density")
+    r, min_density = check_number(r, "r"), check_number(min_density, "min_density")
     if n_clusters is not None and min_delta is not None:
         raise ValueError("give n_clusters or min_delta, not both")
     n_clusters = None if n_clusters is None else check_integer(n_clusters, "n_clusters", 1)
-    min_delta = r if min_delta is None else check_threshold(min_delta, "min_delta")
+    min_delta = r if min_delta is None else check_number(min_delta, "min_delta")
     call = Call(data, metric, options)
     density, parent, delta = _decision_graph(call, r)
 

@@ -137,7 +137,7 @@ def _as_sets_or_matrix(items: Any, what: str, width: int | None) -> Any:
     ):
         return as_numbers(items, what, width) != 0
     rows = as_list(items, what)
-    if not any(isinstance(row, Set) or _has_words(row) for row in rows) and rows and not _are_ragged_members(rows):
+    if not any(isinstance(row, Set) or _has_words(row) for row in rows) and rows and not are_ragged_members(rows):
         try:
             matrix = as_numbers(rows, what, width)
         except ValueError as error:
@@ -164,7 +164,7 @@ def _as_sets(rows: list[Any], what: str) -> list[Any]:
     return rows
 
 
-def _are_ragged_members(rows: list[Any]) -> bool:
+def are_ragged_members(rows: list[Any]) -> bool:
     """Rows of unequal length list their members, unless one repeats only 0s and 1s, as a row of flags does."""
     if not all(isinstance(row, list | tuple) or (isinstance(row, np.ndarray) and row.ndim == 1) for row in rows):
         return False
