@@ -18,6 +18,7 @@ from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial import ConvexHull, cKDTree
 from sklearn.cluster import DBSCAN
 from sklearn.neighbors import NearestNeighbors
+from threadpoolctl import threadpool_limits
 
 import mskl
 from mskl.metrics.vector.sphere import EARTH_RADIUS_KM
@@ -80,6 +81,26 @@ def rows(quick: bool) -> Iterator[Row]:
     assert_array_equal(far, labels_by_triangulation(places, FAR_KM))
     yield Row("DBSCAN at 500 km, places", "our DBSCAN at 25 km", far_time, near_time, "s", 3)
     yield Row("DBSCAN at 500 km, places, peak of the whole process", "", peak_bytes(places) / 1e9, None, "GB", 1)
+    yield from few_targets(places)
+
+
+def few_targets(places: NDArray[np.float64]) -> Iterator[Row]:
+    """Too few queries to pay for a build."""
+    targets = places[:: len(places) // 20][:20]
+
+    def by_brute_force() -> list[NDArray[np.int64]]:
+        near, vectors = (datasets.unit_vectors(np.radians(each)) for each in (targets, places))
+        return [np.flatnonzero(vectors @ target >= np.cos(NEAR_KM / EARTH_RADIUS_KM)) for target in near]
+
+    with threadpool_limits(THREADS):
+        (theirs, *ours), (expected, *found) = alternate(
+            by_brute_force,
+            lambda: mskl.MetricSkipList(places, **OURS).query_radius(targets, NEAR_KM),
+            lambda: mskl.MetricSkipList(places, algorithm="scan", **OURS).query_radius(targets, NEAR_KM),
+        )
+    for form, seconds, rows in zip(("", ', algorithm="scan"'), ours, found, strict=True):
+        assert_array_equal(np.concatenate(rows), np.concatenate(expected))
+        yield Row(f"only 20 range queries, places{form}", "NumPy, brute force", seconds, theirs, "s")
 
 
 def trial_seconds(radians: NDArray[np.float64], **settings: Any) -> float:
