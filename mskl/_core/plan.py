@@ -66,6 +66,8 @@ def sample_dimension(points: Points, order: NDArray[np.int64]) -> tuple[float, i
     if size < 4 * NEIGHBORS:
         return 2.0, 0
     sample = order[np.linspace(0, n - 1, size).astype(np.int64)]
+    if points.cost >= COSTLY:  # about two calls a point, of the fifteen that a build takes
+        probes = min(probes, max(8, 2 * n // size))
     dimensions, calls = [], 0
     for item in order[np.linspace(0, n - 1, probes).astype(np.int64)]:
         distances = points.inner_distances(points, item, sample)

@@ -93,6 +93,8 @@ def saved_matrix(arrays: dict[str, NDArray[Any]], width: int | None = None) -> N
 
 
 def _as_floats(items: Any, what: str) -> NDArray[Any]:
+    if type(items) in (list, tuple) and all(type(item) is float for item in items):
+        return np.array(items)  # mostly one point, where the checks below would take longer than its search
     if hasattr(items, "toarray"):
         raise TypeError(f"{what} is a sparse matrix, and this metric needs dense rows: pass its .toarray()")
     array = as_array(items, what)
