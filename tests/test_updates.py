@@ -291,6 +291,20 @@ def test_drifting_points_keep_the_tiers_few_and_the_work_logarithmic():
     assert index.counts.distance_calls < 12 * fresh[1]
 
 
+def test_a_small_batch_is_scanned_until_many_queries_come_or_it_is_all_that_is_left():
+    rng = np.random.default_rng(0)
+    data, queries = rng.random((23_000, 2)), rng.random((4000, 2))
+    index = MetricSkipList(data[:20_000])
+    index.add(data[20_000:])
+    alone = index.copy()
+    alone.remove(range(20_000))
+    assert alone.algorithm == "skip_list"
+    answers = [index.query(queries, 3, return_counts=True) for _ in range(2)]
+    assert answers[0][2].distance_calls.min() > 3000 > answers[1][2].distance_calls.max()
+    for _, rows, _ in answers:
+        assert_array_equal(rows[:100], np.argsort(cdist(queries[:100], data))[:, :3])
+
+
 def test_filters_prune():
     data = np.random.default_rng(0).random((50_000, 2))
     index, far = MetricSkipList(data), data[:20] * [0.1, 1]

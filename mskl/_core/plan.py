@@ -154,6 +154,11 @@ def most_scanned(points: Points) -> int:
     return int(min(max(500 / points.cost, 8), 128))
 
 
+def most_deferred(points: Points) -> int:
+    """Up to so many added points, a thousand scans take less time than a build. Narrow Euclidean rows scan fastest."""
+    return 4096 if points.is_euclidean and points.cost < 5 else most_scanned(points)
+
+
 def _skip_list(points: Points, n: int, settings: Settings, reason: str, dimension: float, calls: int) -> Plan:
     size, links, pivots = choose_cells(points, n, dimension)
     alpha = settings.alpha or choose_alpha(points, n, dimension, settings.leaf_size == 1)

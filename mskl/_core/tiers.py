@@ -23,11 +23,13 @@ from ..metrics.points import Points
 from ..records import Counts
 from .build.store import build_store
 from .engine import Engine
-from .plan import most_scanned
+from .plan import most_deferred, most_scanned
 from .search.selection import Selection
 
 GROWTH = 4  # a tier has at least this many times the rows of the next
 MOST_REMOVED = 0.3  # of a tier's rows
+# In the time that one query takes to search one more tier, which is about that of indexing one point.
+BUILD_OVERHEAD, SCAN_OF_POINT = 4000, 1 / 2000
 
 
 class Tier(NamedTuple):
@@ -143,7 +145,7 @@ class Tiers:
         less = Tiers(self.metric, tuple(tiers) or self.tiers, self.size - found, self.given, self.counts)
         less = less._tidied(threads, progress)
         first = less.first
-        if first is not self.first and first.store.structure is None and first.rows.size <= most_scanned(first.points):
+        if first is not self.first and first.store.structure is None and first.rows.size <= most_deferred(first.points):
             return less._rebuilt(threads, progress)  # only newer tiers may be scanned just for being small
         return less
 
@@ -158,19 +160,25 @@ class Tiers:
         return dataclasses.replace(self, tiers=(Tier(engine),))
 
     def for_queries(self, count: int, threads: int) -> "Tiers":
-        """The same rows, with the newest tiers merged once searching them apart has cost as much as that does.
+        """The same rows, with the newest tiers indexed as one once searching them as they are has cost as much.
 
-        To search one more tier takes about as long as to index one point. The oldest tier is left alone.
+        The oldest tier is left alone.
         """
-        if len(self.tiers) + bool(self.parts) < 3:
-            return self
         self.asked[0] += count
+        if self.asked[0] * (len(self.tiers) + 2) < BUILD_OVERHEAD:
+            return self
         tiers = self.searched
-        for at in range(1, len(tiers) - 1):
-            if sum(tier.size for tier in tiers[at:]) <= self.asked[0] * (len(tiers) - at - 1):
+        for at in range(1, len(tiers)):
+            spared = len(tiers) - at - 1 + SCAN_OF_POINT * sum(map(self._deferred_in, tiers[at:]))
+            if BUILD_OVERHEAD + sum(tier.size for tier in tiers[at:]) <= self.asked[0] * spared:
                 groups: list[list[Tier | Part]] = [[tier] for tier in tiers[:at]]
-                return self._with_groups([*groups, [*tiers[at:]]], threads, False)
+                return self._with_groups([*groups, [tier.part(tier.flags()) for tier in tiers[at:]]], threads, False)
         return self
+
+    def _deferred_in(self, tier: Tier) -> int:
+        """How many rows a tier scans only because their build was put off."""
+        scans = tier.engine.store.structure is None and self.first.store.structure is not None
+        return tier.size if scans and len(tier.engine.points) > most_scanned(tier.engine.points) else 0
 
     def _rebuilt(self, threads: int, progress: bool) -> "Tiers":
         return self._with_groups([[*(tier.part(tier.flags()) for tier in self.tiers), *self.parts]], threads, progress)
@@ -185,17 +193,22 @@ class Tiers:
             if size:
                 groups.append(group)
                 sizes.append(size)
-        return self._with_groups(groups or [[self.tiers[0]]], threads, progress)
+        return self._with_groups(groups or [[self.tiers[0]]], threads, progress, most_deferred(self.first.points))
 
-    def _with_groups(self, groups: list[list[Tier | Part]], threads: int, progress: bool) -> "Tiers":
-        """Make a tier of each group. One that is a tier already stays, unless it has lost too many rows."""
-        tiers, counts = [], [self.counts]
+    def _with_groups(self, groups: list[list[Tier | Part]], threads: int, progress: bool, scanned: int = 0) -> "Tiers":
+        """Make a tier of each group. One that is a tier already stays, unless it has lost too many rows.
+
+        A new tier of up to `scanned` rows is not indexed, unless it is the oldest.
+        """
+        tiers: list[Tier] = []
+        counts = [self.counts]
         for group in groups:
             if len(group) == 1 and isinstance(group[0], Tier) and _is_sound(group[0]):
                 tiers.append(group[0])
             else:
                 parts = [each.part(each.flags()) if isinstance(each, Tier) else each for each in group]
-                tiers.append(Tier(self.engine_for(parts, threads, progress, beside=tiers[0] if tiers else None)))
+                scan = bool(tiers) and sum(len(part.numbers) for part in parts) <= scanned
+                tiers.append(Tier(self.engine_for(parts, threads, progress, tiers[0] if tiers else None, scan)))
                 counts.append(tiers[-1].engine.store.counts)
         return Tiers(self.metric, tuple(tiers), self.size, self.given, _sum_of(counts))
 
@@ -226,7 +239,9 @@ def _places_in(numbers: NDArray[np.int64], rows: NDArray[np.int64]) -> NDArray[n
 
 
 def _sum_of(counts: list[Counts]) -> Counts:
+    if len(counts) == 1:
+        return counts[0]
     totals: Counter[str] = Counter()
     for each in counts:
         totals.update({name: value for name, value in each.to_dict().items() if type(value) is int})
-    return counts[0] if len(counts) == 1 else Counts(**totals)
+    return Counts(**totals)
