@@ -1,7 +1,6 @@
 """Drop-ins for scikit-learn's neighbor estimators, ball tree, DBSCAN and HDBSCAN, on a `MetricSkipList`.
 
-They take the parameters of the classes that they stand in for, and every metric of this package. ``algorithm`` may be
-"auto", "skip_list" or "scan"; scikit-learn's "brute" means "scan" and its trees mean "auto". ``leaf_size`` is ignored.
+They take the parameters of the classes that they stand in for, and every metric of this package.
 Input that no index can search, such as a sparse graph of distances, goes to scikit-learn's own brute force.
 """
 
@@ -182,12 +181,37 @@ def _with_zero_queries(found: Any, zeros: Any, reach_all: Any, n: int) -> Any:
 class NearestNeighbors(_KNeighbors, _RadiusNeighbors):
     """Exact neighbor search, as ``sklearn.neighbors.NearestNeighbors``.
 
+    Parameters
+    ----------
+    n_neighbors : int
+    radius : float
+        The defaults of `kneighbors` and `radius_neighbors`.
+    algorithm : str
+        "auto", "skip_list" or "scan". scikit-learn's "brute" means "scan", and its trees mean "auto".
+    leaf_size : int
+        Ignored.
+    metric : str, callable or DistanceMetric
+        Any of scikit-learn's or of this package's. A function may be compiled.
+    p : float
+        The power of "minkowski" and "periodic".
+    metric_params : dict, optional
+    n_jobs : int, optional
+        Threads, for the build too. None is one thread, or what ``joblib.parallel_config`` says.
+
     Attributes
     ----------
     index_ : MetricSkipList or None
-        None where the input went to scikit-learn's brute force.
+        None where the input went to scikit-learn's brute force. If a column has integers that float64 cannot hold, the
+        index has that column less its least value.
     n_samples_fit_, n_features_in_, feature_names_in_, effective_metric_, effective_metric_params_
         As in scikit-learn.
+
+    Notes
+    -----
+    Sparse input stays sparse under the metrics that take sparse rows, and is made dense for the others.
+
+    A Python function gets rows of float64 where scikit-learn would use a tree, so that ``a - b`` cannot wrap around.
+    Rows keep their type on more than 15 columns, under "brute" or "scan", and if they are int64.
 
     Examples
     --------
@@ -205,14 +229,14 @@ class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, _
     """The graph of nearest neighbors, as ``sklearn.neighbors.KNeighborsTransformer``.
 
     A fitted row is its own neighbor, so in the mode "distance" each row gets one neighbor more than `n_neighbors`.
-    The attributes are those of `NearestNeighbors`.
+    The other parameters and the attributes are those of `NearestNeighbors`.
     """
 
     mode: str = "distance"
     n_neighbors: int = 5
 
     def transform(self, X: Any) -> Any:
-        """The CSR graph from each row of `X` to its nearest fitted rows."""
+        """The CSR graph from each row of `X` to its nearest fitted rows, by rising distance, zeros included."""
         k = check_integer(self.n_neighbors, "n_neighbors", 1)
         return self.kneighbors_graph(X, k + (self.mode == "distance"), self.mode)
 
@@ -221,7 +245,7 @@ class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, _
 class RadiusNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, _RadiusNeighbors):
     """The graph of neighbors within a radius, as ``sklearn.neighbors.RadiusNeighborsTransformer``.
 
-    The attributes are those of `NearestNeighbors`.
+    The other parameters and the attributes are those of `NearestNeighbors`.
     """
 
     mode: str = "distance"
@@ -235,6 +259,8 @@ class RadiusNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
 @dataclass(kw_only=True, eq=False, repr=False)
 class DBSCAN(ClusterMixin, Indexed):
     """Clusters by density, as ``sklearn.cluster.DBSCAN``, in memory linear in n. See `mskl.dbscan`.
+
+    The parameters are scikit-learn's, with the differences that `NearestNeighbors` lists.
 
     Attributes
     ----------

@@ -1,4 +1,4 @@
-"""A drop-in for SciPy's k-d tree, on a `MetricSkipList`. The manual's page on moving lists what differs."""
+"""A drop-in for SciPy's k-d tree, on a `MetricSkipList`."""
 
 import itertools
 import math
@@ -44,6 +44,17 @@ class KDTree:
     ----------
     data, n, m, mins, maxes, leafsize, boxsize
         As in SciPy.
+
+    Notes
+    -----
+    It differs from SciPy's in these details:
+
+    - There are no nodes, so ``tree``, ``indices`` and ``size`` are absent. The index has its own copy of the points.
+    - `cKDTree` is another name for this class. Neither is a subclass of SciPy's.
+    - Data outside the periodic box is wrapped into it, where SciPy refuses it.
+    - Lists of rows always ascend, whatever ``return_sorted`` says. An array of pairs has another order than SciPy's.
+    - ``other`` may be one of SciPy's trees, which is indexed anew on each call. Both must have the same `boxsize`.
+    - A negative or NaN radius is refused, except that `count_neighbors` finds no pair within a negative one.
 
     Examples
     --------

@@ -40,6 +40,15 @@ class BallTree:
         `X`, as float64 if it is rows of numbers.
     index : MetricSkipList
 
+    Notes
+    -----
+    It differs from scikit-learn's in these details:
+
+    - Answers are exact under "braycurtis" and "dice" too, which break the triangle inequality that a tree relies on.
+    - ``dualtree`` and ``breadth_first`` are ignored. Without ``sort_results``, `query_radius` ascends by row.
+    - ``get_arrays``, ``get_tree_stats``, ``get_n_calls`` and ``reset_n_calls`` are absent. `index` has its own counts.
+    - A negative or NaN radius is refused, except that `two_point_correlation` finds no pair within a negative one.
+
     Examples
     --------
     >>> BallTree([[0, 0], [3, 4], [6, 8]]).query([[3, 3]])

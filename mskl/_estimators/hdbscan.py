@@ -23,8 +23,12 @@ INFINITE, MISSING = -2, -3  # scikit-learn's labels for rows with such a cell
 class HDBSCAN(ClusterMixin, Indexed):
     """Clusters by density at all scales, as ``sklearn.cluster.HDBSCAN``, in memory linear in n. See `mskl.hdbscan`.
 
-    `alpha` is scikit-learn's, which divides the distance in the mutual reachability. `X` is never changed, whatever
-    `copy` says.
+    The parameters are scikit-learn's, with the differences that `NearestNeighbors` lists. `alpha` divides the distance
+    but not the core distances, also where scikit-learn's "brute" divides both. `X` is never changed, whatever `copy`
+    says. A medoid takes time quadratic in its cluster's size.
+
+    As in scikit-learn, a row with infinity gets the label -2, and a row with NaN gets -3. A "precomputed" matrix with
+    infinite distances goes to scikit-learn's own estimator.
 
     Attributes
     ----------

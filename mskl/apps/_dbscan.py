@@ -51,7 +51,8 @@ def dbscan(
     min_samples : int
         A row is core if its neighbors, itself included, weigh this much.
     sample_weight : array_like of shape (n,), optional
-        1 for every row by default.
+        1 for every row by default. An updated index takes one for each row ever given. A negative weight makes the
+        search slower, since no count can stop early.
     return_core : bool
         Also return the core rows.
 
@@ -61,6 +62,11 @@ def dbscan(
         Clusters are numbered by their lowest core row. A border row takes the lowest label within `eps`; noise is -1.
     core_rows : ndarray
         Ascending. Only with `return_core`.
+
+    Notes
+    -----
+    Rounding can make a label differ from scikit-learn's: where a distance equals `eps` but for its last bit, or where a
+    sum of fractional weights, which is here rounded only once, equals `min_samples`.
 
     Examples
     --------

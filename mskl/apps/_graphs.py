@@ -23,7 +23,9 @@ def knn_graph(data: Any, k: int, metric: Any = None, *, return_counts: bool = Fa
     metric : str or callable, optional
         "euclidean" by default, or the index's own.
     return_counts : bool
-        Also return the work done, as `Counts`.
+        Also return the work done, as `Counts`. ``distance_calls`` is every evaluation of the metric, and
+        ``build_distance_calls`` the part that built or merged the index. ``hops`` are the steps over finger lists.
+        Where threads share bounds, as in `closest_pair` and the clusterings, counts vary a little from run to run.
     **options
         Keywords of `MetricSkipList`. With an index, only ``n_jobs`` and ``progress``.
 

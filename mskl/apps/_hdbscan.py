@@ -61,6 +61,16 @@ def hdbscan(
     probabilities : ndarray of shape (n,)
         From 0 for noise to 1 for the rows that stay in their cluster longest. Only with `return_probabilities`.
 
+    Notes
+    -----
+    The *mutual reachability* of two rows is the largest of their distance and their two core distances. HDBSCAN builds
+    the exact minimum spanning tree under it, and cuts its edges from the heaviest down.
+
+    Once `min_samples` is above 2, a row's edges to its denser neighbors often weigh the same. scikit-learn leaves their
+    order to its sort. Here the shorter edge comes first, and then that of the lower rows.
+
+    The packages hdbscan and fast_hdbscan do not count the row itself, so their `min_samples` is one less.
+
     Examples
     --------
     >>> hdbscan([[0], [1], [2], [50], [55], [60], [500]], min_cluster_size=3)

@@ -21,6 +21,8 @@ from ._kernels.union_find import UnionFind
 class DensityPeaks:
     """The clusters, and the two axes of the decision graph: `delta` against `density`.
 
+    A row that was removed from the index has a `density` of 0, a label and a `parent` of -1, and a `delta` of NaN.
+
     Attributes
     ----------
     labels : ndarray of shape (n,)
