@@ -23,11 +23,11 @@ def as_hashes(items: Any, what: str, width: int | None) -> NDArray[np.uint8]:
         items = [items]
     if hasattr(items, "__array__") and (array := as_array(items, what)).dtype.kind in "iuS":
         if array.ndim == 2 and array.dtype.kind == "i" and array.dtype.itemsize == 8 and array.shape[1] > 1:
-            raise TypeError(f"{what} is a matrix of int64: make it uint8 if its cells are bytes, or else uint64")
+            raise TypeError(f"{what} is a matrix of int64: make it uint8 if its entries are bytes, or else uint64")
         if array.ndim == 1 and width is not None and array.dtype.itemsize < width == array.nbytes:
             array = array[None]
-        cells = np.array(as_rows(array, what, None), array.dtype.newbyteorder(">"), order="C")
-        hashes = cells.view(np.uint8)
+        entries = np.array(as_rows(array, what, None), array.dtype.newbyteorder(">"), order="C")
+        hashes = entries.view(np.uint8)
     else:
         rows = [_as_hash(item, what, row, width) for row, item in enumerate(as_list(items, what))]
         size = len(rows[0]) if rows else width or 8
@@ -54,4 +54,4 @@ def _as_hash(item: Any, what: str, row: int, width: int | None) -> bytes:
         ) from None
     if isinstance(item, bytes | bytearray) or (isinstance(item, np.ndarray) and item.dtype == np.uint8):
         return bytes(item)
-    raise TypeError(f"{what} row {row} is {item!r:.40}: a hash is an integer, bytes, uint8 cells or hexadecimal digits")
+    raise TypeError(f"{what} row {row} is {item!r:.40}: a hash is an integer, bytes, hexadecimal digits or a uint8 row")

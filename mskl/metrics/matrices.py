@@ -113,7 +113,7 @@ def _convert_objects(array: NDArray[Any], items: Any, what: str) -> NDArray[Any]
     if not array.ndim:
         raise TypeError(f"{what} must be an array or a sequence of rows of numbers, not {type(array.item()).__name__}")
     if array.size == len(array) > 0 and all(isinstance(row, list | tuple | np.ndarray) for row in array.flat):
-        return _as_floats(list(array.flat), what)  # one column, whose cells are the rows
+        return _as_floats(list(array.flat), what)  # one column, whose entries are the rows
     floats = np.empty(array.shape)
     for position, value in np.ndenumerate(array):
         if not hasattr(value, "__float__") or isinstance(value, str | bytes | complex | np.datetime64):

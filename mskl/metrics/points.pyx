@@ -248,7 +248,7 @@ cdef inline uint64_t hash_record(const char* record, size_t size) noexcept nogil
 cdef first_equal_records(const char* base, Py_ssize_t count, size_t size, const int64_t* starts):
     """Find byte-for-byte equal records with an open-addressing table.
 
-    A record is one cell of `size` bytes or, if `starts` is given, the cells from ``starts[i]`` to ``starts[i + 1]``.
+    A record is one element of `size` bytes or, given `starts`, the elements from ``starts[i]`` to ``starts[i + 1]``.
     """
     cdef int bits = int(2 * count + 1).bit_length()
     cdef uint64_t slot, mask = (<uint64_t>1 << bits) - 1

@@ -9,7 +9,7 @@ from .._runtime.memory import require_memory
 
 
 def as_sparse(items: Any, what: str, width: int | None) -> Any:
-    """A CSR copy with ascending columns and no repeated cell, whose values are finite."""
+    """A CSR copy with ascending columns and no repeated entry, whose values are finite."""
     matrix = (items.reshape(1, -1) if items.ndim == 1 else items).tocsr(copy=True)
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"{what} must hold real numbers, not {matrix.dtype}")
@@ -17,16 +17,16 @@ def as_sparse(items: Any, what: str, width: int | None) -> Any:
     matrix.sum_duplicates()
     if matrix.shape[1] != (width or matrix.shape[1]) or not matrix.shape[1]:
         raise ValueError(f"{what} must have {width or 'some'} columns, not {matrix.shape[1]}")
-    for cell in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
+    for at in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
         raise ValueError(
-            f"{what} row {row_of(matrix, cell)} has {matrix.data[cell]} in column {matrix.indices[cell]}: "
+            f"{what} row {row_of(matrix, at)} has {matrix.data[at]} in column {matrix.indices[at]}: "
             "values must be finite, not NaN"
         )
     return matrix
 
 
-def row_of(matrix: Any, cell: int) -> int:
-    return int(np.searchsorted(matrix.indptr, cell, side="right")) - 1
+def row_of(matrix: Any, at: int) -> int:
+    return int(np.searchsorted(matrix.indptr, at, side="right")) - 1
 
 
 def as_dense(matrix: Any, what: str) -> NDArray[Any]:

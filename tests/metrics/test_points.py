@@ -101,9 +101,9 @@ def test_restores_from_read_only_arrays(name):
 def damaged(value, rng):
     if not isinstance(value, np.ndarray) or not value.size:
         return [None, -1, 0, 10**6, "x", [1], 2.5][rng.integers(7)]
-    cells = value.copy()
-    cells.reshape(-1).view(np.uint8)[rng.integers(value.nbytes, size=2)] = rng.integers(256, size=2)
-    return [cells, cells, cells, value[:-1], value[..., :1], value[None], value.astype(np.int16), value[:0]][
+    entries = value.copy()
+    entries.reshape(-1).view(np.uint8)[rng.integers(value.nbytes, size=2)] = rng.integers(256, size=2)
+    return [entries, entries, entries, value[:-1], value[..., :1], value[None], value.astype(np.int16), value[:0]][
         rng.integers(8)
     ]
 

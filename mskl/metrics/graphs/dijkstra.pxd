@@ -53,16 +53,16 @@ cdef inline bint shorter(Length a, Length b) noexcept nogil:
     return a.high < b.high or (a.high == b.high and a.low < b.low)
 
 
-cdef inline const void* cells_of(array) except NULL:
+cdef inline const void* address_of(array) except NULL:
     return <const void*><size_t>array.__array_interface__["data"][0]
 
 
 cdef inline Edges edges_of(dict network) except *:
     return Edges(
         len(network["edge_starts"]) - 1,
-        <const int64_t*>cells_of(network["edge_starts"]),
-        <const uint32_t*>cells_of(network["targets"]),
-        <const double*>cells_of(network["weights"]),
+        <const int64_t*>address_of(network["edge_starts"]),
+        <const uint32_t*>address_of(network["targets"]),
+        <const double*>address_of(network["weights"]),
     )
 
 

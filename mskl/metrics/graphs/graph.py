@@ -137,11 +137,11 @@ class Graph(Metric):
     def _sparse_edges(self, graph: Any) -> Any:
         if graph.dtype.kind not in "biuf":
             raise TypeError(f"an adjacency matrix must hold real numbers, not {graph.dtype}")
-        cells = graph.tocsr(copy=True)
-        cells.check_format()
-        cells.sum_duplicates()
-        cells.data = np.ones(cells.nnz) if self.weight is None else cells.data.astype(np.float64, copy=False)
-        return cells
+        edges = graph.tocsr(copy=True)
+        edges.check_format()
+        edges.sum_duplicates()
+        edges.data = np.ones(edges.nnz) if self.weight is None else edges.data.astype(np.float64, copy=False)
+        return edges
 
     def _networkx_edges(self, graph: Any) -> Any:
         edges = list(graph.edges(data=True))

@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
 from ..._runtime.heap cimport zeroed
-from .dijkstra cimport SETTLED, Length, Search, add, cells_of, edges_of, expand, open_search, settle, start
+from .dijkstra cimport SETTLED, Length, Search, add, address_of, edges_of, expand, open_search, settle, start
 from ..points cimport Points
 from ..matrix_points cimport MatrixPoints
 
@@ -79,11 +79,11 @@ cdef class LabeledNodes(Nodes):
 
     def __init__(self, matrix, dict network):
         super().__init__(matrix, network)
-        self.starts = <const int64_t*>cells_of(network["label_starts"])
-        self.hubs = <const uint32_t*>cells_of(network["hubs"])
-        self.highs = <const double*>cells_of(network["highs"])
+        self.starts = <const int64_t*>address_of(network["label_starts"])
+        self.hubs = <const uint32_t*>address_of(network["hubs"])
+        self.highs = <const double*>address_of(network["highs"])
         if "lows" in network:
-            self.lows = <const double*>cells_of(network["lows"])
+            self.lows = <const double*>address_of(network["lows"])
         self.cost = 50 + (2.0 if self.lows == NULL else 4.0) * len(network["hubs"]) / max(self.edges.nodes, 1)
 
     cdef void* open_probe(self) except NULL nogil:

@@ -44,7 +44,7 @@ class RogersTanimoto(Booleans):
 
 
 class RussellRao(Booleans):
-    """The share of columns that are not true in both rows. A row with a false cell is not at 0 from itself."""
+    """The share of columns that are not true in both rows. A row with a false entry is not at 0 from itself."""
 
     name = "russellrao"
     bit_sets = RussellRaoRows

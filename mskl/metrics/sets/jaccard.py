@@ -129,7 +129,7 @@ def _ascending(starts: NDArray[np.int64], symbols: NDArray[np.uint32]) -> Runs:
 
 
 def _as_sets_or_matrix(items: Any, what: str, width: int | None) -> Any:
-    """A list of sets, a boolean matrix, or a CSR matrix with no repeated cell."""
+    """A list of sets, a boolean matrix, or a CSR matrix with no repeated entry."""
     if hasattr(items, "tocsr"):
         return as_sparse(items, what, width)
     if hasattr(items, "__array__") and not any(
@@ -169,7 +169,7 @@ def are_ragged_members(rows: list[Any]) -> bool:
     if not all(isinstance(row, list | tuple) or (isinstance(row, np.ndarray) and row.ndim == 1) for row in rows):
         return False
     flags = (
-        all(isinstance(cell, numbers.Real | np.bool_) and cell in (0, 1) for cell in row)
+        all(isinstance(entry, numbers.Real | np.bool_) and entry in (0, 1) for entry in row)
         for row in rows
         if len(row) > 2
     )

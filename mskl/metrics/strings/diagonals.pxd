@@ -26,8 +26,8 @@ cdef inline Py_ssize_t common_prefix(const uint32_t* a, const uint32_t* b, Py_ss
 
 cdef inline Py_ssize_t near_distance(Run a, Run b, Py_ssize_t bound, bint substitutes) noexcept nogil:
     # Diagonal s pairs a[i] with b[i + s], and reach[s] is its farthest i.
-    cdef Py_ssize_t cells[2 * NEAR + 3]
-    cdef Py_ssize_t* reach = &cells[NEAR + 1]
+    cdef Py_ssize_t entries[2 * NEAR + 3]
+    cdef Py_ssize_t* reach = &entries[NEAR + 1]
     cdef Py_ssize_t edits, s, low, high, at, end, left, goal = b.length - a.length
     for s in range(-bound - 1, bound + 2):
         reach[s] = UNREACHED

@@ -1,4 +1,4 @@
-"""The Hamming distance: SciPy's share of cells for rows, RapidFuzz's count for strings, a count of bits for hashes."""
+"""The Hamming distance: SciPy's share of entries for rows, RapidFuzz's count for strings, and bits for hashes."""
 
 import warnings
 from typing import Any
@@ -16,8 +16,8 @@ from .hamming_points import BitRows, PaddedStrings, SymbolRows
 from .levenshtein import Textual
 
 # Data that use the top bit fix its meaning: -1 and 2**64 - 1 have the same bits.
-CELL_TYPES = {"booleans": np.bool_, "signed integers": np.int64, "unsigned integers": np.uint64}
-FORMS = ("strings", "integers", "floats", "categories", "hashes", *CELL_TYPES)
+ENTRY_TYPES = {"booleans": np.bool_, "signed integers": np.int64, "unsigned integers": np.uint64}
+FORMS = ("strings", "integers", "floats", "categories", "hashes", *ENTRY_TYPES)
 
 
 class Hamming(Textual):
@@ -39,7 +39,7 @@ class Hamming(Textual):
             raise ValueError(f"hamming has no form {_form!r:.60}")
         self.packed = None if packed is None else check_packed(packed, self.name)
         self.form = "hashes" if packed else _form
-        self.width = check_integer(_width, "width", 1)  # cells a row, or bytes a hash
+        self.width = check_integer(_width, "width", 1)  # entries a row, or bytes a hash
 
     def fit(self, data: Any) -> Points:
         if self.form == "hashes":
@@ -51,11 +51,11 @@ class Hamming(Textual):
         table = as_array(data, "data", object if isinstance(data, list) else None)
         if self.packed is None and _look_like_hashes(table):
             warnings.warn(
-                "the data look like hashes, but hamming compares whole cells or characters. To count bits, pass "
+                "the data look like hashes, but hamming compares whole entries or characters. To count bits, pass "
                 "metric_params={'packed': True}; False keeps these distances without the warning",
                 stacklevel=3,
             )
-        if table.dtype.kind in "OUS" and (not table.size or any(isinstance(cell, str | bytes) for cell in table.flat)):
+        if table.dtype.kind in "OUS" and (not table.size or any(isinstance(item, str | bytes) for item in table.flat)):
             if table.ndim != 2 or table.shape[1] < 2:
                 return super().fit(data)
             self.form, self.width = "categories", table.shape[1]
@@ -85,10 +85,10 @@ class Hamming(Textual):
     def restore(self, arrays: dict[str, NDArray[Any]]) -> Points:
         if self.form == "strings":
             return super().restore(arrays)
-        cells_a_word = {"booleans": 64, "hashes": 8}.get(self.form, 1)
-        matrix = saved_array(arrays, "matrix", np.uint64, (None, -(-self.width // cells_a_word)))
+        entries_a_word = {"booleans": 64, "hashes": 8}.get(self.form, 1)
+        matrix = saved_array(arrays, "matrix", np.uint64, (None, -(-self.width // entries_a_word)))
         return (
-            SymbolRows(matrix) if cells_a_word == 1 else BitRows(matrix, self.width if self.form == "booleans" else 1)
+            SymbolRows(matrix) if entries_a_word == 1 else BitRows(matrix, self.width if self.form == "booleans" else 1)
         )
 
     def _categories(self, table: NDArray[Any], learn: bool) -> Points:
@@ -102,14 +102,16 @@ class Hamming(Textual):
                 with np.errstate(invalid="ignore"):
                     floats[floats.astype(matrix.dtype) != matrix] = np.nan  # a rounded integer equals no datum
             return SymbolRows(floats.view(np.uint64))
-        cell_type = CELL_TYPES.get(self.form, np.uint64 if matrix.dtype.kind == "u" else np.int64)
+        entry_type = ENTRY_TYPES.get(self.form, np.uint64 if matrix.dtype.kind == "u" else np.int64)
         with np.errstate(invalid="ignore"):
-            cells: NDArray[Any] = matrix.astype(cell_type, order="C")
-        for row, column in np.argwhere(cells != matrix)[:1]:
+            entries: NDArray[Any] = matrix.astype(entry_type, order="C")
+        for row, column in np.argwhere(entries != matrix)[:1]:
             raise ValueError(
                 f"{what} row {row} has {matrix[row, column]} in column {column}, but the data are {self.form}"
             )
-        return BitRows(as_words(cells), self.width) if self.form == "booleans" else SymbolRows(cells.view(np.uint64))
+        if self.form == "booleans":
+            return BitRows(as_words(entries), self.width)
+        return SymbolRows(entries.view(np.uint64))
 
 
 def _form_of(matrix: NDArray[Any]) -> str:
@@ -125,17 +127,17 @@ def _form_of(matrix: NDArray[Any]) -> str:
 
 
 def _look_like_hashes(table: NDArray[Any]) -> bool:
-    """Whole numbers in one column, unsigned cells that use all their bits, or hexadecimal digits of one length."""
+    """Whole numbers in one column, unsigned entries that use all their bits, or hexadecimal digits of one length."""
     sample = table[:: len(table) // 64 + 1] if table.ndim else table
     if sample.size < 2:
         return False
     if sample.dtype.kind in "OU" and sample.size == len(sample):
-        cells = sample.ravel().tolist()
-        if all(isinstance(cell, str) for cell in cells):
-            digits = "".join(cells).lower()
-            alike = len(set(map(len, cells))) == 1 and len(cells[0]) >= 8
+        entries = sample.ravel().tolist()
+        if all(isinstance(entry, str) for entry in entries):
+            digits = "".join(entries).lower()
+            alike = len(set(map(len, entries))) == 1 and len(entries[0]) >= 8
             return alike and set(digits) <= set("0123456789abcdef") and not (digits.isdigit() or digits.isalpha())
-        return all(type(cell) is int for cell in cells)
+        return all(type(entry) is int for entry in entries)
     if sample.dtype.kind in "iu" and sample.size == len(sample):
         return True
     if sample.dtype not in (np.uint8, np.uint64):

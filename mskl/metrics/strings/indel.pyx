@@ -32,7 +32,7 @@ cdef class DamerauStrings(PatternStrings):
 
     def __init__(self, starts, symbols):
         cdef double length = self.hold(starts, symbols)
-        self.cost, self.scratch_cells = 20 + 2 * length * length, 4
+        self.cost, self.scratch_words = 20 + 2 * length * length, 4
 
     cdef Py_ssize_t bounded(self, const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil:
         cdef Py_ssize_t gap = gap_between(query.run, run), indels = indel(query, run, 2 * bound - gap)
@@ -121,8 +121,8 @@ cdef inline Py_ssize_t ones(uint64_t bits) noexcept nogil:
     return (((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56
 
 
-cdef Py_ssize_t damerau(Run a, Run b, Py_ssize_t bound, int64_t* cells) noexcept nogil:
-    """Lowrance and Wagner's table in the bound's band, three rows at a time. `cells` has 4 (b.length + 4).
+cdef Py_ssize_t damerau(Run a, Run b, Py_ssize_t bound, int64_t* entries) noexcept nogil:
+    """Lowrance and Wagner's table in the bound's band, three rows at a time. `entries` has 4 (b.length + 4).
 
     At unit costs, a swap with symbols between its two on both sides is no better than substitutions. So either the
     pair is adjacent in `a`, and the row remembers where it began, or in `b`, and the column does (Zhao and Sahni,
@@ -135,7 +135,7 @@ cdef Py_ssize_t damerau(Run a, Run b, Py_ssize_t bound, int64_t* cells) noexcept
     if not a.length or not b.length:
         return a.length + b.length
     cdef Band band = band_of(b, a, bound)
-    cdef int64_t* row = cells + 1  # each from column -1
+    cdef int64_t* row = entries + 1  # each from column -1
     cdef int64_t* previous = row + b.length + 4
     cdef int64_t* earlier = previous + b.length + 4
     cdef int64_t* column_swaps = earlier + b.length + 4

@@ -64,7 +64,7 @@ class DamerauLevenshtein(Levenshtein):
 def _as_texts(items: Any, what: str) -> list[Any]:
     if hasattr(items, "__array__"):
         items = as_array(items, what)
-        if items.ndim == 2 and items.shape[1] == 1 and all(isinstance(cell, str | bytes) for cell in items.flat):
+        if items.ndim == 2 and items.shape[1] == 1 and all(isinstance(entry, str | bytes) for entry in items.flat):
             items = items[:, 0]  # a table with one column of strings, rather than sequences of one word each
         items = items.tolist()
     texts = as_list(items, what)

@@ -1,6 +1,6 @@
-"""The Levenshtein distance, 64 cells of the dynamic program at a time: O(⌈b / 64⌉ n) for a length n and a bound b.
+"""The Levenshtein distance, 64 entries of its table at a time: O(⌈b / 64⌉ n) for a length n and a bound b.
 
-Neighboring cells differ by at most 1, so a column of the table is two bit vectors: where it rises going down, and where
+Neighboring entries differ by at most 1, so a column is two bit vectors: where it rises going down, and where
 it falls. One addition carries matches down the whole column (Myers, JACM 1999, with Hyyrö's blocks for m > 64). Only
 the blocks in the bound's band are kept. The diagonal that ends in the answer never falls, so once it passes the bound
 the rest is skipped. Under a wide bound, several strings go through the lanes of a vector together.
@@ -31,7 +31,7 @@ cdef extern from "mskl/metrics/strings/myers_lanes.h" nogil:
 
 cdef struct Block:
     uint64_t rises, falls
-    uint64_t level  # the cells that equal the one before them on their diagonal
+    uint64_t level  # the entries that equal the one before them on their diagonal
 
 
 cdef struct Steps:

@@ -25,7 +25,7 @@ TARGET static void NAME(measure_lanes)(MyersLanes *job) {
     const NAME(Words) none = {0};
     const ptrdiff_t words = job->words, below = job->below;
     const uint32_t *strings[LANES];
-    ptrdiff_t tops[LANES] = {0}; /* with `at`, the cell above block `first` */
+    ptrdiff_t tops[LANES] = {0}; /* with `at`, the entry above block `first` */
     ptrdiff_t at = 0, first = 0, ready = 0;
     unsigned open = (1u << LANES) - 1;
     while (open) {

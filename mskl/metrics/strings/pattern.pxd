@@ -10,7 +10,7 @@ cdef struct Pattern:
     uint32_t* lines    # for each symbol, its line in `matches`; line 0 is for those that the query lacks
     uint32_t* symbols  # the symbol of each line
     uint64_t* matches  # a line is `words` words, with a bit for each position of its symbol
-    void* scratch      # for one distance: 16 lines, and `scratch_cells` words for each position and for 4 more
+    void* scratch      # for one distance: 16 lines, and `scratch_words` words for each position and for 4 more
 
 
 cdef struct Band:
@@ -26,7 +26,7 @@ cdef struct Waiting:
 
 
 cdef class PatternStrings(Sequences):
-    cdef Py_ssize_t scratch_cells
+    cdef Py_ssize_t scratch_words
 
     cdef int mark(self, Pattern* query, Py_ssize_t positions) except -1 nogil
     cdef Py_ssize_t bounded(self, const Pattern* query, Run run, Py_ssize_t bound) noexcept nogil

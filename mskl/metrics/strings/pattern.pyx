@@ -68,7 +68,7 @@ cdef class PatternStrings(Sequences):
                 lines[symbols[at]] = query.distinct
                 query.symbols[query.distinct] = symbols[at]
         table = (query.distinct + 1) * words
-        size = table + 16 * words + self.scratch_cells * (query.run.length + 4)
+        size = table + 16 * words + self.scratch_words * (query.run.length + 4)
         if size >= query.capacity:
             query.matches = <uint64_t*>resized(query.matches, size + 64, sizeof(uint64_t))
             query.capacity = size + 64

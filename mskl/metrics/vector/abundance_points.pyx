@@ -1,4 +1,4 @@
-"""The kernels of `abundances`, for rows of float64 with no negative cell."""
+"""The kernels of `abundances`, for rows of float64 with no negative entry."""
 
 from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, log, sqrt

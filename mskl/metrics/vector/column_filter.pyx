@@ -1,4 +1,4 @@
-"""A scan filter for sparse rows: a query's columns list the rows that share them, so no other cell is read."""
+"""A scan filter for sparse rows: a query's columns list the rows that share them, so no other entry is read."""
 
 import numpy as np
 

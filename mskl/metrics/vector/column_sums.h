@@ -12,7 +12,7 @@ typedef struct {
     /* Σ w |x − y| / (|x| + |y|), or any part of it above `bound`. The row is float32 if `single`. */
     double (*canberra)(const void *row, int single, const double *query, const double *weights, ptrdiff_t width,
                        double bound);
-    /* Σ |x − y| / Σ max(x, y), for rows with no negative cell; 0 for two rows of zeros. */
+    /* Σ |x − y| / Σ max(x, y), for rows with no negative entry; 0 for two rows of zeros. */
     double (*soergel)(const double *row, const double *query, ptrdiff_t width);
 } ColumnSums;
 

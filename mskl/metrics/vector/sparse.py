@@ -13,7 +13,7 @@ from ..points import Points
 from ..sparse_matrices import as_dense, as_sparse, row_of
 from .sparse_points import SparseRows
 
-# A sparse matrix with at most this many cells for each nonzero, or this many columns, is stored dense.
+# A sparse matrix with at most this many entries for each nonzero, or this many columns, is stored dense.
 NEARLY_DENSE, NARROW = 4, 8
 
 
@@ -89,9 +89,9 @@ class DenseOrSparse(Metric):
         values = matrix.data.astype(np.float64, copy=False)
         with np.errstate(invalid="ignore"):
             rounded = matrix.dtype.kind in "iu" and values.astype(matrix.dtype) != matrix.data
-        for cell in np.flatnonzero(rounded | (np.abs(values) > LARGEST))[:1]:
+        for at in np.flatnonzero(rounded | (np.abs(values) > LARGEST))[:1]:
             raise ValueError(
-                f"{what} row {row_of(matrix, cell)} has {matrix.data[cell]} in column {matrix.indices[cell]}: "
+                f"{what} row {row_of(matrix, at)} has {matrix.data[at]} in column {matrix.indices[at]}: "
                 f"values must be at most {LARGEST:g} in size, and integers must be exact in float64"
             )
         matrix.data = values

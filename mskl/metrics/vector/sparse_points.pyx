@@ -85,9 +85,9 @@ cdef class SparseRows(Sequences):
         chosen = np.arange(self.size).take(items)
         starts = np.zeros(len(chosen) + 1, np.int64)
         np.cumsum(np.diff(self.start_array)[chosen], out=starts[1:])
-        cells = np.repeat(self.start_array[chosen] - starts[:len(chosen)], np.diff(starts))
-        cells += np.arange(len(cells))
-        return type(self)(starts, self.symbol_array.take(cells), self.value_array.take(cells), self.width, self.p)
+        places = np.repeat(self.start_array[chosen] - starts[:len(chosen)], np.diff(starts))
+        places += np.arange(len(places))
+        return type(self)(starts, self.symbol_array.take(places), self.value_array.take(places), self.width, self.p)
 
     def concatenated(self, parts):
         values = np.concatenate([part.arrays()["values"] for part in parts])

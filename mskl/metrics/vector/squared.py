@@ -28,8 +28,8 @@ class SquaredEuclidean(DenseOrSparse):
         return SquaredVectors(in_grains(matrix, GRAIN))
 
     def _sparse_values(self, matrix: Any, what: str) -> NDArray[np.float64]:
-        for cell in np.flatnonzero(np.abs(matrix.data) > LARGEST)[:1]:
-            raise _too_large(what, row_of(matrix, cell), matrix.data[cell])
+        for at in np.flatnonzero(np.abs(matrix.data) > LARGEST)[:1]:
+            raise _too_large(what, row_of(matrix, at), matrix.data[at])
         return in_grains(matrix.data, GRAIN)
 
 
