@@ -15,14 +15,13 @@ from typing import Any
 import numpy as np
 
 import mskl
-from mskl._runtime.extras import require
 
-from .families import Family, families, size_of
+from .families import Family, families, one_thread, size_of
 from .measure import Row, alternate, timed
 from .report import table_line
 
 K, FEW, MANY, TARGET = 10, 20, 1000, 3.0
-LONGEST = 0.5  # seconds of brute force for one job, and of repeats
+LONGEST = 0.3  # seconds of brute force for one job, and of repeats
 
 
 def rows(quick: bool) -> Iterator[Row]:
@@ -31,7 +30,7 @@ def rows(quick: bool) -> Iterator[Row]:
 
 
 def jobs(family: Family, quick: bool = False) -> Iterator[Row]:
-    with require("threadpoolctl", "bench").threadpool_limits(1):
+    with one_thread():
         for n in (family.size // 5,) if quick else (family.size, 10 * family.size):
             items = family.items(n + MANY)
             data, queries = items[:n], items[n:]
@@ -81,7 +80,7 @@ def _compare(
     total = size_of(asked)
     once = min(timed(lambda: theirs(asked[:1]))[0] for _ in range(2))
     few = timed(lambda: theirs(asked[:FEW]))[0]
-    count = min(total, max(256 if few < LONGEST / 4 else FEW, int(FEW * LONGEST / few)))
+    count = min(total, MANY, max(FEW, int(FEW * LONGEST / max(few - once, 1e-9))))
     part = asked[:count]
     seconds, results = alternate(ours, lambda: theirs(part), repeats=1)
     if sum(seconds) < LONGEST:

@@ -1,8 +1,10 @@
 """Data for every family of metrics, and the brute force that a user would write with the usual library."""
 
+import contextlib
 import functools
+import gc
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +18,21 @@ from mskl._runtime.extras import require
 from ..datasets import gaussian, sheet, uniform
 from . import samples
 
-CELLS = 2**22  # of the table of distances at a time
+ENTRIES = 2**22  # of the table of distances at a time
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """Hold the peers to one thread. The limit reaches only libraries that are loaded, so this loads them first."""
+    for peer in ("sklearn.neighbors", "faiss"):
+        require(peer, "bench")
+    gc.collect()
+    gc.freeze()  # or the collection before each timing would take longer than most timings
+    try:
+        with require("threadpoolctl", "bench").threadpool_limits(1):
+            yield
+    finally:
+        gc.unfreeze()
 
 
 @dataclass
@@ -37,7 +53,7 @@ class BruteForce:
         return sum(len(np.nonzero(table <= radius)[0]) for table in self._tables(data, queries, radius))
 
     def _tables(self, data: Any, queries: Any, radius: float) -> Any:
-        step = max(CELLS // size_of(data), 64)
+        step = max(ENTRIES // size_of(data), 64)
         return (self.table(queries[first : first + step], data, radius) for first in range(0, size_of(queries), step))
 
 

@@ -15,6 +15,7 @@ from mskl._runtime.extras import require
 
 from ..datasets import gaussian
 from . import samples
+from .families import one_thread
 from .measure import Row, alternate
 
 PACKED: dict[str, Any] = {"metric": "hamming", "metric_params": {"packed": True}}
@@ -22,12 +23,12 @@ PACKED: dict[str, Any] = {"metric": "hamming", "metric_params": {"packed": True}
 
 def rows(quick: bool) -> Iterator[Row]:
     scale, repeats = (10, 1) if quick else (1, 5)
-    with require("threadpoolctl", "bench").threadpool_limits(1):
+    with one_thread():
         for length in (150, 1000, 3000):
             yield from long_strings(1000 // scale, length, repeats)
         for bits, radius in ((64, 4), (128, 8), (256, 16)):
             yield from hashes(200_000 // scale, bits, radius, min(repeats, 3))
-        yield from joins(20_000 // scale, repeats)
+        yield from joins(20_000 // scale, min(repeats, 3))
         for n, terms in ((2000, 20_000), (80_000, 100_000)):
             yield from sparse_rows(n // scale, terms, min(repeats, 3))
         yield facilities(300 // scale, 200 // scale, repeats)

@@ -1,7 +1,9 @@
 """Choose between the skip list and a scan, and the sizes of lists and cells, from a sample of the data."""
 
 import bisect
+import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,11 +56,14 @@ def highest_dimension(points: Points) -> float:
     return HIGHEST_BY_OFFSETS if offset_columns(points) else HIGHEST_DIMENSION
 
 
-def sample_dimension(points: Points, order: NDArray[np.int64]) -> tuple[float, int]:
+def sample_dimension(
+    points: Points, order: NDArray[np.int64], scans_at: Callable[[float], bool] | None
+) -> tuple[float, int]:
     """How fast balls grow, as the dimension of a flat space in which they would grow alike; and the calls it took.
 
     `order` has the item at each rank. The sample is evenly spaced in rank, so it is random under a shuffle and spread
-    out under any other order.
+    out under any other order. If there are too few points to sample, no call is made and the dimension is a guess.
+    Sampling stops early at a dimension that is clearly one that the index `scans_at`.
     """
     n = len(order)
     probes = min(24, n // 16)
@@ -78,7 +83,15 @@ def sample_dimension(points: Points, order: NDArray[np.int64]) -> tuple[float, i
             dimensions.append(math.log(growth, WIDENING))
         if len(dimensions) == FIRST_PROBES and min(dimensions) > highest_dimension(points) + 1:
             break  # plainly a case for a scan, and each probe costs as much as one of its queries
+        if scans_at and len(dimensions) >= 2 * FIRST_PROBES and scans_at(_least_mean(dimensions)):
+            break
     return max(1.0, sum(dimensions) / max(len(dimensions), 1)), calls
+
+
+def _least_mean(sample: list[float]) -> float:
+    """Three standard errors below the mean."""
+    mean = sum(sample) / len(sample)
+    return mean - 3 * math.dist(sample, [mean] * len(sample)) / (len(sample) - 1)
 
 
 def choose_alpha(points: Points, n: int, dimension: float, in_full: bool) -> int:
@@ -109,14 +122,14 @@ def choose_cells(points: Points, n: int, dimension: float) -> tuple[int, int, in
     return min(size, max(math.isqrt(n) * (3 if columns else 1), 16)), links, pivots
 
 
-def scan_is_better(points: Points, n: int, dimension: float) -> bool:
+def scan_is_better(points: Points, n: int, pair_cost: Callable[[], float], dimension: float) -> bool:
     """By fits to queries at k = 10 on uniform points, in nanoseconds."""
     columns = offset_columns(points)
     if dimension <= LOW_DIMENSION or dimension > highest_dimension(points):
         return dimension > LOW_DIMENSION
     by_offsets = min(70 * 2.25**dimension, n) * 0.2 * columns
     search = by_offsets if columns else 30 * 1.9**dimension * (points.cost + 45)
-    return LEAST_GAIN * search > n * (points.scan_filter() or points).cost
+    return LEAST_GAIN * search > n * pair_cost()
 
 
 def make_plan(points: Points, order: NDArray[np.int64], settings: Settings) -> Plan:
@@ -127,18 +140,22 @@ def make_plan(points: Points, order: NDArray[np.int64], settings: Settings) -> P
     if not asked and (why := points.why_scan):
         return Plan("scan", why, 0, 1.0, points.why_scan_calls)
     n = len(order)
-    dimension, calls = sample_dimension(points, order)
-    calls += points.why_scan_calls
-    growth = f"balls in a sample grow as in {dimension:.1f} dimensions"
+    is_quick = n <= FEW_POINTS and n**2 / 2 * points.cost <= HARMLESS_BUILD
+    pair_cost = functools.cache(lambda: (points.scan_filter() or points).cost)  # making a filter may take a while
+    scans_at = functools.partial(scan_is_better, points, n, pair_cost)
+    dimension, sampled = sample_dimension(points, order, None if asked or is_quick else scans_at)
+    calls = sampled + points.why_scan_calls
+    growth = f"a sample of the data behaves like a space of {dimension:.1f} dimensions"
     if asked:
         reason = "the skip list was asked for"
-    elif n <= FEW_POINTS and n**2 / 2 * points.cost <= HARMLESS_BUILD:
-        reason = "there are few points, so the build is quick whatever the data"
-    elif scan_is_better(points, n, dimension):
-        reason = f"{growth}, an expansion rate at which an index would prune too little to pay for its build"
-        return Plan("scan", reason, 0, dimension, calls)
+    elif is_quick:
+        reason = "there are few distinct points, so the build is quick whatever the data"
+    elif not sampled:
+        reason = "there are too few points to tell their dimension, so the skip list is built by default"
+    elif scans_at(dimension):
+        return Plan("scan", f"{growth}, where an index of this size would save too little", 0, dimension, calls)
     else:
-        reason = f"{growth}, few enough for an index to prune"
+        reason = f"{growth}, few enough for an index to skip points"
     return _skip_list(points, n, settings, reason, dimension, calls)
 
 

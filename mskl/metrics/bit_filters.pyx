@@ -24,8 +24,8 @@ from .._runtime.memory import available_bytes
 cdef enum:
     BLOCK = 1024  # rows that stay in cache while every query meets them
 
-cdef double TABLE_COST = 12   # nanoseconds to file a row under a piece
-cdef double LOOKUP_COST = 60  # and to find a query's bucket
+cdef double TABLE_COST = 12   # nanoseconds for each word of a row, to copy it into a piece's fresh memory
+cdef double LOOKUP_COST = 60  # nanoseconds to find a query's bucket
 
 
 cdef inline int64_t whole_bits(double bound) noexcept nogil:
@@ -44,11 +44,12 @@ cdef class BitFilter(ScanFilter):
         """The k nearest may not all be near duplicates, so their search risks only a little of a scan on tables."""
         cdef Py_ssize_t size = self.points.size
         budget = queries * self.cost * (0.5 if k is None else 0.05 if k <= 3 else 0)  # nanoseconds for each row
-        if budget < 2 * TABLE_COST or size < 2:
+        filing = TABLE_COST * self.words
+        if budget < 2 * filing or size < 2:
             return self
         matrix = (<MatrixPoints>self.points).matrix
         varying = np.flatnonzero(np.unpackbits(np.bitwise_or.reduce(matrix ^ matrix[0]).view(np.uint8)))
-        pieces, affordable = whole_bits(bound) + 1, int(budget / (TABLE_COST + LOOKUP_COST * queries / size))
+        pieces, affordable = whole_bits(bound) + 1, int(budget / (filing + LOOKUP_COST * queries / size))
         if k is not None:
             pieces = min(pieces, len(varying) // 10, affordable)
         if not 0 < 3 * pieces <= len(varying) or pieces > affordable:

@@ -54,7 +54,7 @@ cdef class DistanceMatrix(Points):
 
     @property
     def why_scan(self):
-        return "every distance is already known, and a scan needs no triangle inequality"
+        return "every distance is already known, so an index would save none"
 
     def take(self, items):
         errors = self.relative_error, self.absolute_error

@@ -37,7 +37,7 @@ def why_no_metric(points: Points, rows: NDArray[np.int64], function: Any) -> tup
     scipys = sys.modules.get("scipy.spatial.distance")
     for name in SCIPYS_NON_METRICS:
         if scipys and getattr(function, "func", function) is getattr(scipys, name, None):
-            return f"SciPy's {name} is no metric, so a search by it can skip nothing: metric={name!r} is far faster", 0
+            return f"SciPy's {name} is no metric, so an index could miss neighbors; metric={name!r} is far faster", 0
     n, calls, largest = len(points), 0, 0.0
     whole = n**2 <= 2 * QUICK_GROUP**2 + n
     groups = [np.arange(n)] if whole else _groups(points, QUICK_GROUP, QUICK_POOL, 1, np.random.default_rng(0))
@@ -46,7 +46,7 @@ def why_no_metric(points: Points, rows: NDArray[np.int64], function: Any) -> tup
         calls += table.size + number * min(n, QUICK_POOL)  # the second group was picked by its distances
         largest = table.max(initial=largest)
         if violation := _violation(points, rows[items], table, max(points.absolute_error, ROUNDING * largest)):
-            return f"the function is no metric, so a search by it can skip nothing: {violation}", calls
+            return f"the function is no metric, so an index could miss neighbors: {violation}", calls
     return None, calls
 
 

@@ -206,4 +206,4 @@ cdef class SearchedNodes(Nodes):
 
     @property
     def why_scan(self):
-        return "a search of the graph meets the nearest nodes first, which beats measuring far ones"
+        return "a search of the graph meets the nearest nodes first, and needs no index"

@@ -79,7 +79,7 @@ cdef class CountedRows(BooleanRows):
 
     @property
     def why_scan(self):
-        return "this distance is no metric, so nothing can be skipped by the triangle inequality"
+        return "this distance breaks the triangle inequality, which an index needs to skip points"
 
 
 cdef class RussellRaoRows(CountedRows):

@@ -91,7 +91,7 @@ cdef class SparseSets(Sequences):
             return None
         holders = np.bincount(self.take(np.arange(256) * self.size // 256).arrays()["symbols"])
         if (holders * (holders - 1)).sum() < 4 * 256**2:
-            return "two sets share few members, so going through the members of a query beats measuring sets one by one"
+            return "the sets share few members, so it is quickest to look up which sets have each member of a query"
 
 
 cdef class DiceBitSets(BitSets):

@@ -115,9 +115,9 @@ cdef class PatternStrings(Sequences):
     @property
     def why_scan(self):
         if len(self.symbol_array) > 64 * self.size:
-            return "the strings are long: a scan drops a far one after a few symbols, where a build measures it whole"
+            return "the strings are long: a scan can give up early on a far one, but a build must measure all of it"
         if 1000 < self.size <= 10_000:  # on fewer, a build is quick too
-            return "there are few strings, and a scan that compares many queries at once leaves a build little to save"
+            return "a scan compares many queries at once, so on so few strings an index would save little"
 
 
 cdef inline Py_ssize_t near_copy(PatternStrings strings, const Pattern* query, Run run, Py_ssize_t most) noexcept nogil:

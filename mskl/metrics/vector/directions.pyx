@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from libc.math cimport fabs, rint, sqrt
+from cython cimport floating
+from libc.math cimport INFINITY, fabs, rint, sqrt
 
-from .vectors cimport Vectors, coordinate
+from .vectors cimport Vectors
 
 
 cdef class Directions(Vectors):
@@ -27,23 +28,39 @@ def normalized(matrix, what, double grain):
     cdef Vectors rows = Vectors(matrix, 2)
     result = np.empty(matrix.shape)
     cdef double[:, ::1] out = result
-    cdef Py_ssize_t row, column
-    cdef double largest, total, unit
+    cdef Py_ssize_t row
+    cdef const char* values
+    cdef bint has_direction
     with nogil:
         for row in range(rows.size):
-            largest = total = 0
-            for column in range(rows.width):
-                largest = max(largest, fabs(coordinate(rows, row, column)))
-            if largest == 0:
+            values = rows.base + row * rows.stride
+            if rows.single:
+                has_direction = normalize(<const float*>values, rows.width, grain, &out[row, 0])
+            else:
+                has_direction = normalize(<const double*>values, rows.width, grain, &out[row, 0])
+            if not has_direction:
                 with gil:
                     raise ValueError(f"{what} row {row} is a zero vector, which has no direction")
-            for column in range(rows.width):
-                out[row, column] = coordinate(rows, row, column) / largest
-                total += out[row, column] * out[row, column]
-            total = 1 / sqrt(total)
-            for column in range(rows.width):
-                unit = out[row, column] * total
-                if fabs(unit) < grain * 2.0**52:  # a larger one is a multiple already
-                    unit = rint(unit / grain) * grain
-                out[row, column] = unit + 0.0
     return result
+
+
+cdef inline bint normalize(const floating* values, Py_ssize_t width, double grain, double* out) noexcept nogil:
+    """False for a row of zeros."""
+    cdef Py_ssize_t column
+    cdef double size, largest = 0, least = INFINITY, total = 0
+    for column in range(width):
+        size = fabs(values[column])
+        largest, least = max(largest, size), min(least, size)
+    if largest == 0:
+        return False
+    for column in range(width):
+        out[column] = values[column] / largest
+        total += out[column] * out[column]
+    total = 1 / sqrt(total)
+    for column in range(width):
+        out[column] = out[column] * total + 0.0
+    if least / largest * total < grain * 2.0**52:  # a larger coordinate is a multiple already
+        for column in range(width):
+            if (fabs(out[column]) < grain * 2.0**52) & (out[column] != 0):
+                out[column] = rint(out[column] / grain) * grain + 0.0
+    return True

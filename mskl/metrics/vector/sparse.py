@@ -12,6 +12,7 @@ from ..matrices import LARGEST, as_matrix, saved_matrix
 from ..points import Points
 from ..sparse_matrices import as_dense, as_sparse, row_of
 from .sparse_points import SparseRows
+from .vectors import has_tiny
 
 # A sparse matrix with at most this many entries for each nonzero, or this many columns, is stored dense.
 NEARLY_DENSE, NARROW = 4, 8
@@ -100,8 +101,9 @@ class DenseOrSparse(Metric):
 
 def in_grains(values: NDArray[Any], grain: float) -> NDArray[Any]:
     """Each value as a multiple of `grain`, a tiny power of 2."""
-    if values.dtype == np.float32 or not (tiny := (np.abs(values) < grain * 2.0**52) & (values != 0)).any():
+    if values.dtype == np.float32 or not has_tiny(values.ravel(), grain * 2.0**52):
         return values
+    tiny = (np.abs(values) < grain * 2.0**52) & (values != 0)
     rounded = values.copy()
     rounded[tiny] = np.rint(values[tiny] / grain) * grain + 0.0
     return rounded

@@ -110,7 +110,7 @@ cdef class SparseRows(Sequences):
     @property
     def why_scan(self):
         if self.p in (1, 2):
-            return "the rows are sparse, so going through the columns of a query beats measuring rows one by one"
+            return "the rows are sparse, so it is quickest to look up which rows use each column of a query"
 
 
 cdef class SparseSquares(SparseRows):

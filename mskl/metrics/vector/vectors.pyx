@@ -41,6 +41,7 @@ cdef extern from * nogil:
 
 cdef enum:
     NORM_OTHER = -1
+    RUN = 256
 
 
 cdef class Vectors(Points):
@@ -229,6 +230,29 @@ def first_beyond(matrix, double limit, Py_ssize_t start=0, Py_ssize_t step=1):
 cdef Py_ssize_t first_of(
     const floating* values, Py_ssize_t size, double limit, Py_ssize_t at, Py_ssize_t step
 ) noexcept:
+    while step == 1 and at + RUN <= size and all_within(values + at, limit):
+        at += RUN
     while at < size and fabs(values[at]) <= limit:
         at += step
     return at if at < size else -1
+
+
+cdef inline bint all_within(const floating* values, double limit) noexcept:
+    """A quick test of a `RUN` of values, which fails if their sizes add up to more than `limit`."""
+    cdef floating sums[8]
+    cdef Py_ssize_t lane, first
+    for lane in range(8):
+        sums[lane] = 0
+    for first in range(RUN // 8):
+        for lane in range(8):
+            sums[lane] += <floating>fabs(values[8 * first + lane])
+    return sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5] + sums[6] + sums[7] <= limit
+
+
+def has_tiny(const double[::1] values, double limit):
+    """Whether a value other than 0 is smaller in size than `limit`."""
+    cdef Py_ssize_t at
+    for at in range(values.shape[0]):
+        if (fabs(values[at]) < limit) & (values[at] != 0):
+            return True
+    return False

@@ -48,12 +48,13 @@ class Wasserstein(Metric):
             raise ValueError(f"positions must be at most {LARGEST / 2:g} in size")
 
     def _points(self, histograms: NDArray[Any], what: str) -> Points:
-        for row, column in np.argwhere(histograms < 0)[:1]:
+        if histograms.min(initial=0) < 0:
+            row, column = np.argwhere(histograms < 0)[0]
             raise ValueError(f"{what} row {row} has {histograms[row, column]} in bin {column}: mass cannot be negative")
         order = np.argsort(self.positions, kind="stable")
         cumulative = np.cumsum(histograms.take(order, axis=1), axis=1, dtype=np.float64)
         for row in np.flatnonzero(cumulative[:, -1] == 0)[:1]:
             raise ValueError(f"{what} row {row} is an empty histogram: it has no mass to move")
-        return Vectors(
-            np.ascontiguousarray(cumulative[:, :-1] / cumulative[:, -1:] * np.diff(self.positions[order])), 1
-        )
+        areas = np.divide(cumulative[:, :-1], cumulative[:, -1:], order="C")
+        areas *= np.diff(self.positions[order])
+        return Vectors(areas, 1)
