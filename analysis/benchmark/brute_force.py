@@ -4,10 +4,12 @@ A family runs six jobs at its usual size and at ten times that: the 10 nearest a
 for many, and for the data against itself. Both sides use one thread, and our times include the build. Where brute force
 would take long it answers some of the queries, and the part of its time that grows with them is scaled up.
 
-The table has each family's worst job. ``python -m analysis.benchmark.brute_force [WORD]`` prints every job of the
+The table has each family's worst job. That is mostly one with few queries, where our time is nearly all the build, so a
+last row has the worst of all other jobs. ``python -m analysis.benchmark.brute_force [WORD]`` prints every job of the
 families that have the word in their name or metric.
 """
 
+import dataclasses
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -25,8 +27,17 @@ LONGEST = 0.3  # seconds of brute force for one job, and of repeats
 
 
 def rows(quick: bool) -> Iterator[Row]:
+    large = []
     for family in families():
-        yield max(jobs(family, quick), key=lambda row: row.ratio or 0)
+        done = list(jobs(family, quick))
+        large += [row for row in done if f", {FEW} queries," not in row.work]
+        yield _worst(done)
+    worst = _worst(large)
+    yield dataclasses.replace(worst, work=f"The worst of all jobs with more than {FEW} queries: {worst.work}")
+
+
+def _worst(done: list[Row]) -> Row:
+    return max(done, key=lambda row: row.ratio or 0)
 
 
 def jobs(family: Family, quick: bool = False) -> Iterator[Row]:
@@ -83,7 +94,7 @@ def _compare(
     count = min(total, MANY, max(FEW, int(FEW * LONGEST / max(few - once, 1e-9))))
     part = asked[:count]
     seconds, results = alternate(ours, lambda: theirs(part), repeats=1)
-    if sum(seconds) < LONGEST:
+    if sum(seconds) < LONGEST or total == FEW:
         seconds, results = alternate(ours, lambda: theirs(part), repeats=3)
     scaled = seconds[1] + max(seconds[1] - once, 0) * (total - count) / (count - 1)
     side = "self-join" if queries is None else f"{total:,} queries"

@@ -360,7 +360,7 @@ def test_labels_are_short_or_given_up(graph, limit, most):
         ("graph", {"weight": "km"}, nx.path_graph(2), [], "no edge has the attribute 'km'"),
         ("graph", {}, weighted(("a", "b", -1)), [], r"\('a', 'b'\) has the weight -1"),
         ("graph", {}, weighted(("a", "b", math.nan)), [], "weight nan"),
-        ("graph", {}, weighted(("a", "b", "3")), [], "no number"),
+        ("graph", {}, weighted(("a", "b", "3")), [], "not a number"),
         ("graph", {}, weighted(("a", "b", 1), kind=nx.DiGraph), [], "to_undirected"),
         ("graph", {}, sparse.csr_array([[0, 1], [2, 0]]), [], "no edge back"),
         ("precomputed", {}, ROWS**2, [], "square"),
@@ -373,3 +373,13 @@ def test_labels_are_short_or_given_up(graph, limit, most):
 def test_bad_input_is_named(metric, params, data, queries, message):
     with pytest.raises((ValueError, TypeError), match=message):
         distances(metric, data, queries, **params)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("value", [math.nan, -math.inf])
+def test_a_bad_value_is_found_anywhere_in_a_long_matrix(value, dtype):
+    for position, filler in itertools.product([0, 255, 256, 519, 767, 768, 899], [1, 3e38]):
+        rows = np.full((300, 3), filler, dtype)
+        rows.flat[position] = value
+        with pytest.raises(ValueError, match=f"row {position // 3} has {value} in column {position % 3}"):
+            resolve("euclidean").fit(rows)
