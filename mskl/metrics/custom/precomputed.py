@@ -43,7 +43,7 @@ class Precomputed(Metric):
             allowed = max(ROUNDING * largest, min(ROUNDING, largest / 2))
             self.absolute_error = max(1e-7 * largest, float(matrix.diagonal().max(initial=0)))
         for row in np.flatnonzero(matrix.diagonal() > allowed)[:1]:
-            raise ValueError(f"data row {row} is at {matrix[row, row]} from itself: these must be distances")
+            raise ValueError(f"data row {row} is at {matrix[row, row]} from itself: the diagonal must be 0")
         return self._points(self._symmetric(matrix, allowed), np.arange(self.width), True)
 
     def encode(self, queries: Any) -> Points:
@@ -99,5 +99,5 @@ def _as_distances(items: Any, what: str, width: int | None) -> NDArray[Any]:
     matrix = as_matrix(items, what, width)
     if matrix.size and matrix.min() < 0:
         row, column = np.argwhere(matrix < 0)[0]
-        raise ValueError(f"{what} row {row} has {matrix[row, column]} in column {column}: no distance is negative")
+        raise ValueError(f"{what} row {row} has {matrix[row, column]} in column {column}: distances cannot be negative")
     return matrix

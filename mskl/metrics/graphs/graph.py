@@ -131,7 +131,7 @@ class Graph(Metric):
             symbols = list(map(self._symbol, nodes))
         if None in symbols:
             row = symbols.index(None)
-            raise ValueError(f"{what} row {row} is {nodes[row]!r:.40}, which is no node of the graph")
+            raise ValueError(f"{what} row {row} is {nodes[row]!r:.40}, which is not a node of the graph")
         return np.array(symbols, np.uint32)
 
     def _sparse_edges(self, graph: Any) -> Any:
@@ -150,7 +150,7 @@ class Graph(Metric):
         values = [1 if self.weight is None else attributes.get(self.weight, 1) for _, _, attributes in edges]
         for edge, value in zip(edges, values, strict=True):
             if type(value) is not float and (not hasattr(value, "__float__") or isinstance(value, str)):
-                raise TypeError(f"the edge {edge[:2]!r:.80} has the weight {value!r:.40}, which is no number")
+                raise TypeError(f"the edge {edge[:2]!r:.80} has the weight {value!r:.40}, which is not a number")
         ends = self.vocabulary.number([node for edge in edges for node in edge[:2]], learn=False).astype(np.int64)
         weights = np.array(values, np.float64)
         if graph.is_directed():

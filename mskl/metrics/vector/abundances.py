@@ -67,7 +67,7 @@ class JensenShannon(Abundances):
         matrix = super()._stored(matrix, what)
         totals = matrix.sum(axis=1, keepdims=True)
         for row in np.flatnonzero(totals == 0)[:1]:
-            raise ValueError(f"{what} row {row} is all zeros, so it is no distribution")
+            raise ValueError(f"{what} row {row} is all zeros, so it cannot be scaled to sum to 1")
         return matrix / totals
 
     def _points(self, matrix: NDArray[np.float64]) -> Points:
