@@ -43,7 +43,27 @@ static inline void bit_distances(int isa, BIT_PARAMETERS) {
         int64_t limit, uint32_t *restrict found, double *restrict out
 #define NEAR_ARGUMENTS(words) rows, words, query, first, stop, limit, found, out
 
+/* Unrelated hashes differ in about 32 bits of a word, so under a limit up to this, one word rules nearly all out. */
+enum { ONE_WORD_LIMIT = 24 };
+
+/* The first pass has no branch, so it costs little on rows that their first word does not tell apart. */
+ALWAYS_INLINE ptrdiff_t near_by_first_word(NEAR_PARAMETERS) {
+    ptrdiff_t left = 0, count = 0;
+#pragma GCC unroll 4
+    for (ptrdiff_t row = first; row < stop; row++) {
+        found[left] = row;
+        left += __builtin_popcountll(rows[row * words] ^ query[0]) <= limit;
+    }
+    for (ptrdiff_t t = 0; t < left; t++) {
+        int64_t differing = 0;
+        for (ptrdiff_t w = 0; w < words; w++) differing += __builtin_popcountll(rows[found[t] * words + w] ^ query[w]);
+        if (__builtin_expect(differing <= limit, 0)) found[count] = found[t], out[count++] = differing;
+    }
+    return count;
+}
+
 ALWAYS_INLINE ptrdiff_t near_loop(NEAR_PARAMETERS) {
+    if (words > 2 && limit <= ONE_WORD_LIMIT) return near_by_first_word(NEAR_ARGUMENTS(words));
     ptrdiff_t count = 0;
 #pragma GCC unroll 4
     for (ptrdiff_t row = first; row < stop; row++) {
