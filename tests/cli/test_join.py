@@ -96,8 +96,8 @@ def test_misspelled_names(run):
         ["2", "Atlantis", "", "", ""],
     ]
     blank = "order;city\n1;\n2;Olso\n"  # an empty cell is within 4 edits of Oslo
-    run(f"join - towns.xlsx {options}", blank, status=1)
-    assert "line 2, column 2 (city): an empty cell is not a usable value" in run.errors
+    assert run(f"join - towns.xlsx {options} --max-distance 4", blank)[0][-1] == "4.0"
+    assert "line 2, column 2 (city): an empty cell counts as the empty string" in run.errors
     assert [row[2] for row in run(f"join - towns.xlsx {options} --max-distance 4 --skip-bad-rows", blank)] == [
         "",
         "Oslo",

@@ -94,6 +94,7 @@ class ItemColumn:
     def __init__(self, table: Table, position: int, request: Request) -> None:
         self.table, self.position, self.request = table, position, request
         self.cells: Any = []
+        self.has_empty = False
 
     def add(self, block: Block) -> None:
         cells, kind = block.values(self.position), self.request.kind
@@ -113,11 +114,20 @@ class ItemColumn:
                     block.refuse(row, self.position, f"a null {NO_VALUE}")
             typed = {"symbols": (list, bytes, int, float), "strings": (list, bytes), "sets": (list,)}.get(kind, ())
             self.cells += [cell if isinstance(cell, typed) else as_text(cell).strip() for cell in cells]
-        # Text has no other way to say that a string is missing, and an empty one would match every short string.
         if kind == "edges" or (kind == "strings" and isinstance(block, TextBlock)):
-            for row, text in enumerate(self.cells[-len(cells) :]):
-                if not text:
-                    block.refuse(row, self.position, f"an empty cell {NO_VALUE}")
+            self._check_empty(block, [row for row, text in enumerate(self.cells[-len(cells) :]) if not text])
+
+    def _check_empty(self, block: Block, rows: list[int]) -> None:
+        """Text cannot tell a missing string from the empty one, which is an item too."""
+        if self.request.kind == "edges" or self.request.skip_bad_rows:
+            for row in rows:
+                block.refuse(row, self.position, f"an empty cell {NO_VALUE}")
+        elif rows and not self.has_empty:
+            self.has_empty = True
+            self.request.note(
+                f"{self.table.where(block.lines[rows[0]], self.position)}: an empty cell counts as the empty string, "
+                "which is near every short one: --skip-bad-rows leaves such rows out"
+            )
 
     def finish(self) -> Any:
         return self.cells
