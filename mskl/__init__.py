@@ -32,6 +32,7 @@ __all__ = [
     "radius_graph",
     "single_linkage",
 ]
+_PUBLIC_MODULES = ("paper", "instrument", "examples", "sklearn", "spatial", "dask")
 
 # The rest is imported on first use, so that the index alone loads neither SciPy nor the paper's builders.
 if _typing.TYPE_CHECKING:
@@ -57,7 +58,7 @@ else:
     def __getattr__(name: str) -> object:
         if name in __all__:
             return getattr(_importlib.import_module(".apps", __name__), name)
-        if name in ("paper", "instrument", "examples", "sklearn", "spatial", "dask"):
+        if name in _PUBLIC_MODULES:
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module 'mskl' has no attribute {name!r}")
 

@@ -258,6 +258,7 @@ class MetricSkipList:
         queries : array_like or sequence
             m items of the data's kind.
         k : int
+            How many rows to find for each query.
         max_distance : float or array_like of shape (m,), optional
             Find only rows within this distance, those at exactly it included.
         mask : array_like of bool, optional
@@ -306,7 +307,9 @@ class MetricSkipList:
         queries : array_like or sequence
             m items of the data's kind.
         r : float or array_like of shape (m,)
+            One radius for all queries, or one for each.
         return_distance : bool
+            Also return the distances.
         count_only : bool
             Return only how many rows each query has, in memory that does not grow with them.
         sort_results : bool

@@ -47,6 +47,7 @@ class Counts:
         return f"Counts({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
 
     def to_dict(self) -> dict[str, Any]:
+        """The counters by name."""
         return dict(vars(self))
 
     def to_frame(self) -> Any:

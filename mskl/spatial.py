@@ -42,7 +42,7 @@ class KDTree:
 
     Attributes
     ----------
-    data, n, m, mins, maxes, leafsize, boxsize
+    data, n, m, leafsize, boxsize
         As in SciPy.
 
     Notes
@@ -87,10 +87,12 @@ class KDTree:
 
     @property
     def mins(self) -> NDArray[np.float64]:
+        """The least value of each coordinate."""
         return self.data.min(axis=0) if self.n else np.zeros(self.m)
 
     @property
     def maxes(self) -> NDArray[np.float64]:
+        """The greatest value of each coordinate."""
         return self.data.max(axis=0) if self.n else np.zeros(self.m)
 
     def _index(self, p: float, workers: int = 1) -> MetricSkipList:

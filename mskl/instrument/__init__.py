@@ -1,7 +1,8 @@
 """Tools to look inside a metric skip list. Graphs, tables and drawings need the ``instrument`` extra.
 
-`drawings` show what a `mskl.paper.Run` recorded. `expansion` measures how fast a data set's balls grow, `growth` judges
-counters against a bound, and `plots` draws both. `profile` runs all three on one data set.
+The ``draw_`` functions show what a `mskl.paper.Run` recorded. `expansion_rate` measures how fast a data set's balls
+grow, `fit_growth` judges counters against a bound, and the ``plot_`` functions draw both. `profile_data` does all that
+on one data set.
 """
 
 from .._trees import control_graph, tree_depths, tree_height

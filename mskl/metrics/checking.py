@@ -34,7 +34,6 @@ def check_metric(
 
     Examples
     --------
-    >>> from mskl.metrics import check_metric
     >>> check_metric([0, 1, 2], lambda a, b: abs(a - b))
     >>> check_metric([0, 1, 2], lambda a, b: (a - b) ** 2)
     Traceback (most recent call last):
