@@ -12,6 +12,7 @@ import re
 import shlex
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -23,10 +24,20 @@ CHECKED = os.environ.get("MSKL_CHECKED") == "1"
 # Fused multiply-add would make a distance depend on the instruction set that computed it.
 FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
 FLAGS += ["-Wno-unused", "-Wno-maybe-uninitialized", "-Wno-sign-compare"]  # these only find Cython's own code
-OPENMP_CANDIDATES = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
 JOBS = min(os.cpu_count() or 1, 8)
 SHARED_UTILITY = "mskl._runtime._cyutility"
 GENERATED = Path("build", "cython-checked" if CHECKED else "cython")
+
+
+def openmp_candidates() -> Iterator[tuple[list[str], list[str]]]:
+    """Flags to compile and to link with. Apple's Clang needs a libomp, which Homebrew keeps off the search paths."""
+    yield ["-fopenmp"], ["-fopenmp"]
+    apple = ["-Xpreprocessor", "-fopenmp"]
+    yield apple, ["-lomp"]
+    for homebrew in filter(None, [os.environ.get("HOMEBREW_PREFIX"), "/opt/homebrew", "/usr/local"]):
+        libomp = Path(homebrew, "opt", "libomp")
+        if libomp.is_dir():
+            yield [*apple, f"-I{libomp}/include"], [f"-L{libomp}/lib", f"-Wl,-rpath,{libomp}/lib", "-lomp"]
 
 
 class BuildWithOpenMP(build_ext):
@@ -44,7 +55,7 @@ class BuildWithOpenMP(build_ext):
         super().build_extensions()
 
     def probe_openmp(self) -> tuple[list[str], list[str]]:
-        for compile_flags, link_flags in OPENMP_CANDIDATES if os.environ.get("MSKL_OPENMP") != "0" else []:
+        for compile_flags, link_flags in openmp_candidates() if os.environ.get("MSKL_OPENMP") != "0" else []:
             with tempfile.TemporaryDirectory() as folder:
                 source = Path(folder, "probe.c")
                 source.write_text("#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n")
