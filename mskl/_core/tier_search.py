@@ -12,7 +12,7 @@ from .search.queries import SMALLER_RANGES, Answers, NearestSoFar
 from .search.selection import Selection
 from .tiers import Tier, Tiers
 
-# In the time that it takes to screen one point and find it masked.
+# The unit of cost is the time that it takes to screen one point and find it masked.
 BUILD_COST, SCAN_COST = 600, 5  # of each selected point: to index it, and to scan it for one query
 LOOKED_AT = 3  # points of its cells for each that a query finds
 

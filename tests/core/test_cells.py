@@ -115,6 +115,14 @@ def test_threads_change_nothing(name):
     assert_array_equal(mskl.knn_graph(three, 4).data.reshape(-1, 4), first[0][:, 1:])
 
 
+@pytest.mark.parametrize("leaf_size", [1, 4])
+def test_places_that_are_subnormally_close_stay_in_order(leaf_size):
+    latitudes = np.random.default_rng(0).permutation(40) * 5e-324
+    index = MetricSkipList(np.c_[latitudes, np.zeros(40)], "haversine", leaf_size=leaf_size)
+    for k in range(1, 12):
+        assert_array_equal(index.query([[0, 0]], k), [[np.sort(latitudes)[:k]], [np.argsort(latitudes)[:k]]])
+
+
 def test_an_integer_metric_with_crowded_cells():
     rng = np.random.default_rng(0)
     stars = np.zeros((3000, 60), bool)  # every row is a step or two from the empty one

@@ -223,17 +223,19 @@ cdef inline int settle(Router router, QueryState* state, Home* home, KnownDistan
 cdef inline int try_offsets(
     Centers centers, QueryState* state, Home guess, Py_ssize_t link, Home* home
 ) except -1 nogil:
-    """Try 16 links of a guess. Until the cells have radii, a bound of 0 says that a center may be as near as it."""
+    """Try 16 links of a guess.
+
+    The cells have no radii yet, so `bound_links` with a reach of 0 passes just the centers that may be as near to the
+    point as the guess is.
+    """
     cdef const OffsetLoops* loops = &screen_loops().offsets[centers.norm][centers.shape]
     cdef const uint32_t* links = links_of(centers, guess.rank) + link
     cdef float lower[BLOCK]
     cdef double distance
     cdef int lane
     cdef unsigned lanes = loops.bound_links(
-        &centers.frame, <const double*>state.probe, guess.rank, guess.distance, link_block(
-            centers, guess.rank, link
-        ), 0,
-        lower
+        &centers.frame, <const double*>state.probe, guess.rank, guess.distance,
+        link_block(centers, guess.rank, link), 0, lower
     )
     state.distance_calls += min(<Py_ssize_t>BLOCK, centers.size - 1 - link)
     while lanes:

@@ -40,9 +40,10 @@ cdef class Router:
         self, QueryState* states, Py_ssize_t count, Points queries, Home* homes, Workspaces workspaces, int thread,
         ProgressMonitor monitor
     ) except -1 nogil:
-        """Improve each home to the nearest center, or to one of equally near ones. Result sets keep what they ask for.
+        """Improve each home to the nearest center, or to one of equally near ones.
 
-        Where every home is at a finite distance, it is taken to be nearly right, and a range search checks it.
+        Where every home is at a finite distance, it is taken to be nearly right, and a range search checks it. The
+        search borrows each state's result set, and gives it back with the query's own k, bound and filter.
         """
         cdef ResultSet asked[MOST_ROUTED]
         cdef ResultSet* found
@@ -123,7 +124,7 @@ cdef int follow_distances(Centers centers, QueryState* states, Py_ssize_t count,
         states[t].hops += centers.levels
     for level in range(centers.levels):
         for t in range(count):
-            move_to_nearest(centers, states + t, homes + t, shortcuts + homes[t].rank * BLOCK)
+            move_to_nearest(centers, states + t, homes + t, shortcuts + <size_t>homes[t].rank * BLOCK)
         shortcuts += centers.level_sizes[level] * BLOCK
     return 0
 

@@ -1,7 +1,7 @@
 """Some of a store's rows, which alone a search may find: those that a mask lets through, or that were not removed.
 
 It has a bit for each row, a bit for each point with such a row, and a flag for each node of the cells' tree with such a
-point. It never changes, and a smaller one costs a copy of those.
+point. It never changes: `without` copies the bits and flags to make a smaller one.
 """
 
 import numpy as np

@@ -9,9 +9,11 @@
  *
  *     |e - d| <= SCREEN_ERROR * d + slack,   slack = SCREEN_ERROR / 4 * |q - c|_1 + SCREEN_TINY,
  *
- * with room to spare for the error of the float64 distance and for its ties. An offset that was cut to LARGEST_OFFSET
- * only makes an estimate too small, and at least half of that, and so large an estimate gives no bound. A query that
- * far from the center has infinite slack.
+ * with room to spare for the error of the float64 distance and for its ties.
+ *
+ * Against overflow, a block's offsets are cut to LARGEST_OFFSET, and a query that is half that far from the center gets
+ * infinite slack. For any other query a cut makes the estimate smaller, which rules out no point, but leaves it above
+ * LARGEST_OFFSET / 4. Estimates that large are never used to bound the k-th distance.
  *
  * Processors with AVX-512 run the AVX2 loops.
  */

@@ -189,6 +189,8 @@ cdef class UnitVectors(Vectors):
         self.reports_inner = False
 
     cdef double report(self, double inner) noexcept nogil:
+        if inner < 2 * DBL_MIN:  # halving would round, and report different chords as one arc
+            return self.radius * inner
         return 2 * self.radius * asin(min(0.5 * inner, 1.0))
 
     def alike(self, matrix):
