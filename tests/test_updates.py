@@ -210,6 +210,14 @@ def test_an_empty_index_learns_from_its_first_points_and_keeps_that(saved):
         MetricSkipList(np.empty((0, 3))).add([[1, 2]])
 
 
+@pytest.mark.parametrize("metric", ["euclidean", "cosine", "seuclidean", "mahalanobis", "canberra", "yule"])
+def test_an_index_without_a_width_yet_finds_nothing(metric):
+    index = MetricSkipList([], metric)
+    assert index.query([[1, 0, 1]], 2, max_distance=9)[1].tolist() == [[-1, -1]]
+    assert index.query_radius(np.ones((2, 5)), 9, count_only=True).tolist() == [0, 0]
+    assert index.add([[1, 0], [0, 1], [1, 1]]).tolist() == [0, 1, 2]
+
+
 @pytest.mark.parametrize(
     ("change", "error", "message"),
     [

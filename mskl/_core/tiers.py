@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import check_columns, check_size
-from .._arrays import column_names
+from .._arrays import as_array, column_names
 from ..metrics.base import Metric
 from ..metrics.points import Points
 from ..records import Counts
@@ -88,8 +88,14 @@ class Tiers:
         return sum(each.nbytes for each in held if each is not None)
 
     def encode(self, queries: Any) -> Points:
-        check_columns(queries, self.first.columns)
-        return self.metric.encode(queries)
+        first, metric = self.first, self.metric
+        check_columns(queries, first.columns)
+        if first.unfitted is not None and not self.given and metric.takes == "rows" and not metric.is_pairwise:
+            shape = queries.shape if hasattr(queries, "shape") else as_array(queries, "queries").shape
+            if len(shape) == 2:  # no point has fixed the width yet, so any will do
+                metric = copy.copy(first.unfitted)
+                metric.fit(np.empty((0, shape[1])))
+        return metric.encode(queries)
 
     def present(self) -> NDArray[np.bool_]:
         """For each row ever given, whether it is left."""
