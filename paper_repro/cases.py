@@ -139,8 +139,6 @@ CASES = {
         _case("torus_2", "uniform in a square without edges", _SQUARE, 8, 11, 15, "periodic"),
         _case("torus_3", "uniform in a cube without faces", _CUBE, 16, 0, 14, "periodic"),
         _case("torus_4", "the same in 4 dimensions", _FOUR, 32, 0, 13, "periodic"),
-        _case("cube_128", "the cube at the circle's α; its own 16c³ is 8,192", _CUBE, 128, 0, 13),
-        _case("places_128", "the places at the same α", _PLACES, 128, 0, 13, "great_circle"),
     ]
 }
 

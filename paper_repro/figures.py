@@ -31,8 +31,6 @@ DATA_COLORS = (
     "#DDCC77",
     "#661100",
     "#6699CC",
-    "#225555",
-    "#EE8866",
 )
 GRAYS = ("0", "0.35", "0.6")
 PALETTE = 256  # colors in a saved figure, which keep it small

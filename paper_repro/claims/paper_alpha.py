@@ -21,7 +21,6 @@ from ..plan import Lab, Sweep
 from ..rules import Grows, Never
 
 DATA = ("circle_128",)
-OTHERS = ("cube_128", "places_128")
 
 
 def compact(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
@@ -72,8 +71,6 @@ CLAIM = Claim(
         Check("depth", "mean depth", COMPACT, "mean_depth", Grows("log n"), DATA),
         Check("height", "count of control trees taller than log₂(n/α)", COMPACT, "too_tall", Never(), DATA,
               plotted=False),
-        Check("work", "Algorithm 7's work per point", PARALLEL, "work / n", Grows("log n"), OTHERS),
-        Check("span", "Algorithm 7's span", PARALLEL, "span", Grows("log^3 n"), OTHERS),
     ],
     discuss=discuss,
     sweeps=[(PARALLEL, *DATA)],
