@@ -6,6 +6,7 @@ measurement that two experiments share is made once.
 
 import functools
 import json
+import lzma
 import multiprocessing
 import platform
 import signal
@@ -67,6 +68,24 @@ def read_journal(journal: Path) -> dict[str, Record]:
         except (ValueError, KeyError, TypeError):
             continue
     return records
+
+
+def write_archive(records: Iterable[Record], archive: Path) -> None:
+    """A journal for publishing, compressed with xz. Like runs lie together, which makes it smaller."""
+    archive.write_bytes(lzma.compress("".join(sorted(json.dumps(record) + "\n" for record in records)).encode()))
+
+
+def read_archive(archive: Path, tasks: Iterable[Task]) -> dict[str, Record]:
+    """The record of every task, by key, whichever version made it."""
+    try:
+        found = map(json.loads, lzma.decompress(archive.read_bytes()).splitlines())
+        records = {_key(record["measure"], record["settings"]): record for record in found}
+    except (lzma.LZMAError, ValueError, KeyError, TypeError):
+        raise ValueError(f"{archive} is not a published runs.jsonl.xz") from None
+    keys = [task.key for task in tasks]
+    if missing := [key for key in keys if key not in records]:
+        raise ValueError(f"{archive} lacks the run {missing[0]}: give the options that it was made with")
+    return {key: records[key] for key in keys}
 
 
 def run(

@@ -37,9 +37,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.set_defaults(scale="full")
     parser.add_argument("--out", type=Path, default=Path("out/repro"), metavar="DIR", help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, help="the first seed (default: 0)")
-    parser.add_argument("--again", action="store_true", help="measure anew, even what DIR already holds")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--again", action="store_true", help="measure anew, even what DIR already holds")
+    source.add_argument("--runs", type=Path, metavar="FILE", help="measure nothing: use this published runs.jsonl.xz")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run the sweeps on this Dask scheduler")
-    parser.add_argument("--publish", type=Path, metavar="DIR", help="also put the report, verdicts and figures here")
+    parser.add_argument("--publish", type=Path, metavar="DIR", help="copy the report, figures and runs here")
     parser.add_argument("--alpha", type=whole_number, metavar="N", help="for --data (default: from its expansion rate)")
     add_data_options(parser, name="--data")
     args = parser.parse_intermixed_args(argv)
@@ -68,7 +70,10 @@ def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> Non
     for label, timed, where in (("counting", False, spread), ("timing", True, {})):
         tasks = [task for each, data in needs if each.timed == timed for task in lab.tasks(each, data)]
         tasks.sort(key=lambda task: task.weight, reverse=True)
-        lab.records |= sweep.run(tasks, args.out / "runs.jsonl", again=args.again, label=label, **where)
+        if args.runs:
+            lab.records |= sweep.read_archive(args.runs, tasks)
+        else:
+            lab.records |= sweep.run(tasks, args.out / "runs.jsonl", again=args.again, label=label, **where)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

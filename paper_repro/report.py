@@ -1,9 +1,7 @@
 """From runs to files: verdicts.csv, measurements.csv, the figures, and the Markdown report that joins them."""
 
 import functools
-import gzip
 import inspect
-import json
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from analysis.datasets import PIXELS_CREDIT
-from analysis.sweep import in_processes
+from analysis.sweep import in_processes, write_archive
 from mskl.examples import PLACES_CREDIT
 from mskl.instrument.growth import Interval
 from mskl.instrument.plots import typeset
@@ -29,6 +27,10 @@ COLUMNS = [
     *("plausible_laws", "alpha", "variable", "smallest", "largest", "runs", "statement"),
 ]
 TEMPLATE = Path(__file__).with_name("report_template.md")
+UPDATES = (
+    "\nThe paper leaves updates open. [A page of its own](updates.md) counts the work and the span of ours, from "
+    "`python -m paper_repro.updates`.\n"
+)
 
 
 def title(claim: Claim) -> str:
@@ -61,14 +63,14 @@ def write(lab: Lab, claims: dict[str, Claim], out: Path) -> pd.DataFrame:
 
 
 def publish(lab: Lab, claims: dict[str, Claim], out: Path, target: Path) -> None:
-    """Copy the report, its figures and the verdicts, and compress the runs beside them."""
+    """Copy the report, its figures and the verdicts, and compress the runs beside them. Other files stay."""
     (target / "figures").mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(out / "report.md", target / "README.md")
+    page = (out / "report.md").read_text(encoding="utf-8") + UPDATES * (target / "updates.md").exists()
+    (target / "README.md").write_text(page, encoding="utf-8")
     names = [figure for name, claim in claims.items() for figure in _drawings(name, claim)]
     for file in ["verdicts.csv", *(f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf"))]:
         shutil.copyfile(out / file, target / file)
-    journal = "".join(json.dumps(record) + "\n" for record in lab.records.values())
-    (target / "runs.jsonl.gz").write_bytes(gzip.compress(journal.encode(), mtime=0))
+    write_archive(lab.records.values(), target / "runs.jsonl.xz")
 
 
 def _measurements(lab: Lab) -> pd.DataFrame:

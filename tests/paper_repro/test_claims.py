@@ -1,8 +1,8 @@
 """Every claim at a tiny size, and the files that a reproduction writes."""
 
 import contextlib
-import gzip
 import io
+import lzma
 import math
 import re
 
@@ -58,16 +58,23 @@ def test_every_claim_runs_and_the_controls_are_rejected(tmp_path, capsys, few_fi
     pictures = set(re.findall(r"\((figures/.*?)\)", (published / "README.md").read_text(encoding="utf-8")))
     assert pictures == {f"figures/{path.name}" for path in (published / "figures").iterdir()}
     assert (published / "figures" / "heights.pdf").read_bytes().startswith(b"%PDF")
-    assert len(gzip.decompress((published / "runs.jsonl.gz").read_bytes()).splitlines()) > 500
+    assert len(lzma.decompress((published / "runs.jsonl.xz").read_bytes()).splitlines()) > 500
 
 
-def test_the_report_is_drawn_again_from_the_published_runs(tmp_path, monkeypatch, few_figures):
+def test_a_later_version_draws_the_report_again_from_the_published_runs(tmp_path, monkeypatch, capsys, few_figures):
     assert main(["list_count", "--tiny", "--out", str(tmp_path / "out"), "--publish", str(tmp_path)]) == 0
-    (tmp_path / "again").mkdir()
-    (tmp_path / "again" / "runs.jsonl").write_bytes(gzip.decompress((tmp_path / "runs.jsonl.gz").read_bytes()))
+    first = (tmp_path / "README.md").read_text("utf-8")
     monkeypatch.delattr(Task, "run")
-    assert main(["list_count", "--tiny", "--out", str(tmp_path / "again")]) == 0
-    assert (tmp_path / "again" / "report.md").read_bytes() == (tmp_path / "README.md").read_bytes()
+    monkeypatch.setattr("mskl.__version__", "99")
+    (tmp_path / "updates.md").write_text("kept")
+    again = ["list_count", "--tiny", "--out", str(tmp_path / "again"), "--runs", str(tmp_path / "runs.jsonl.xz")]
+    assert main([*again, "--publish", str(tmp_path)]) == 0
+    assert (tmp_path / "again" / "report.md").read_text("utf-8") == first and "(updates.md)" not in first
+    assert "(updates.md)" in (tmp_path / "README.md").read_text("utf-8")
+    assert (tmp_path / "updates.md").read_text() == "kept"
+
+    assert main([*again, "--seed", "9"]) == main([*again, "--runs", str(tmp_path / "README.md")]) == 1
+    assert re.search("lacks the run.*is not a published", capsys.readouterr().err, re.DOTALL)
 
 
 def test_a_users_file_takes_the_claims_that_fit_any_data(tmp_path, capsys, few_figures):
