@@ -28,7 +28,7 @@ def add_parser(subparsers: Any) -> None:
         "profile",
         help="measure the index on DATA, and test the paper's bounds there",
         description="Index DATA, find every row's 10 nearest and check a sample against brute force. Then estimate\n"
-        "the expansion rate, suggest an alpha, and test the paper's bounds in a doubling sweep.",
+        "the expansion rate, suggest an alpha, and test the paper's bounds on samples of doubling size.",
         epilog=EXAMPLES,
     )
     parser.add_argument("--example", choices=["places"], help="instead of DATA: the GeoNames places, by great_circle")
@@ -36,7 +36,7 @@ def add_parser(subparsers: Any) -> None:
         "-o", "--out", "--output", type=Path, metavar="DIR", help="write the plots, the sweep and the control tree here"
     )
     parser.add_argument(
-        "--sweep-size", type=whole_number, metavar="N", help="sweep up to N points (default: half a minute's worth)"
+        "--sweep-size", type=whole_number, metavar="N", help="the largest sample (default: a minute's worth)"
     )
     add_data_options(parser, required=False)
     add_index_options(parser)

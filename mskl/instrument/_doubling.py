@@ -26,9 +26,9 @@ COLUMNS = ("n", "seed", *BOUNDS, "control_height")
 FIRST_SIZE = 8  # times α; on fewer points a walk has hardly begun
 LARGEST_SWEPT_ALPHA = 32  # the paper's lists take α² ln n entries a point
 FEWEST_SEEDS, MOST_SEEDS = 4, 24
-MOST_QUERIES = 8192
+MOST_QUERIES = 65536  # a few remote queries can cost thousands of calls, so a steady mean takes many
 SECONDS_A_SIZE = 1  # a size gets seeds until it has taken this long
-SECONDS_AT_LAST = 5  # without a stated size, doubling ends after one that took this long
+SECONDS_AT_LAST = 10  # without a stated size, doubling ends after one that took this long
 NANOSECONDS_AN_OPERATION = 10
 
 
@@ -64,8 +64,8 @@ def doubling_sweep(
     distinct, rng, runs = distinct_rows(points), np.random.default_rng(seed), []
     n, sizes = FIRST_SIZE * alpha, 0
     with tqdm(desc="doubling sweep", unit=" builds", disable=not progress, leave=False) as bar:
-        while n <= (largest or n) and n + (queries := min(MOST_QUERIES, n // 4)) <= len(distinct):
-            seconds, repeat = 0.0, 0
+        while n <= (largest or n) and n + min(MOST_QUERIES // 8, n // 4) <= len(distinct):
+            seconds, repeat, queries = 0.0, 0, min(MOST_QUERIES, 4 * n, len(distinct) - n)
             while repeat < FEWEST_SEEDS or (repeat < MOST_SEEDS and seconds < SECONDS_A_SIZE):
                 rows, asked = np.split(rng.choice(distinct, n + queries, replace=False), [n])
                 run = paper.build(points.take(rows), "control_tree", Encoded(UsersMetric), alpha=alpha, n_jobs=n_jobs)

@@ -5,9 +5,11 @@ over samples of doubling size.
 """
 
 import math
+import textwrap
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -28,11 +30,12 @@ from .growth import FEWEST_SIZES, GrowthFit, fit_growth
 from .plots import label_axes, panels, plot_band, plot_expansion, plot_growth, typeset
 
 CAUSES = {
-    "sizes": "there are too few sizes",
-    "seeds": "the runs vary too much: a larger --sweep-size may decide it",
-    "between": "measured closely, it grows faster than the bound and more slowly than the bound times log n",
-    "power law": "at these sizes it cannot be told from a small power of n",
+    "sizes": "There are too few sizes.",
+    "seeds": "The samples vary too much. More points or a larger alpha may decide it.",
+    "between": "It grows faster than the bound, but more slowly than the bound times log n.",
+    "power law": "At these sizes it cannot be told from a small power of n.",
 }
+NAME_WIDTH, LINE_WIDTH = 18, 100
 NEIGHBORS = 10
 CHECKED = 100
 SCANNED_QUERIES = 1000
@@ -53,9 +56,9 @@ class Profile:
     aspect_ratio : float
         A lower bound, from the neighbors found; NaN if they were all at distance 0.
     suggested_alpha : int or None
-        Twice the least α at which the paper's walks should stay logarithmic around nine balls in ten; None if
-        that is too large to store.
+        An α for `mskl.paper` at which walks should stay logarithmic on this data. None if the lists would not fit.
     sweep_alpha : int
+        The α of the sweep, which runs the paper's Algorithms 6 and 3 on samples of doubling size.
     sweep : Counts
         For each build of the sweep: ``n``, ``seed``, ``build_work`` and ``build_calls`` per point, mean
         ``query_calls``, ``span``, and the control tree's ``mean_depth`` and ``control_height``.
@@ -78,9 +81,7 @@ class Profile:
             "Data": self._data_lines(),
             "The paper's bounds": self._bound_lines(),
         }
-        return "\n\n".join(
-            "\n".join([title, *(f"  {name:<15}{text}" for name, text in lines)]) for title, lines in sections.items()
-        )
+        return "\n\n".join("\n".join([title, *starmap(_line, lines)]) for title, lines in sections.items())
 
     def _index_lines(self) -> list[tuple[str, str]]:
         index, search = self.index, self.search
@@ -104,31 +105,42 @@ class Profile:
 
     def _data_lines(self) -> list[tuple[str, str]]:
         rate, ratio = self.expansion, self.aspect_ratio
-        typical = f"c = {rate.typical:,.1f} at the median point, as in {math.log2(rate.typical):.1f} dimensions"
-        advice = "none: at this expansion rate the paper's walks are long at any alpha that fits in memory"
+        growth = (
+            f"Doubling its radius gives a ball up to c = {rate.typical:,.1f} times the points, as in "
+            f"{math.log2(rate.typical):.1f} dimensions. That is the median of {len(rate.ratios)} sampled centers; the "
+            f"worst has {rate.c:,.1f}. Balls of fewer than {rate.rho} points are left out."
+        )
+        spread = f"The largest distance is at least {ratio:.3g} times the smallest."
+        advice = "At this expansion rate, the paper's walks are long at any alpha that fits in memory."
         if self.suggested_alpha:
-            advice = f"suggested {self.suggested_alpha} for the paper's walks; its 16c^3 is {16 * rate.typical**3:,.0f}"
+            advice = (
+                f"Try {self.suggested_alpha} with mskl.paper. The paper's proofs ask for 16c^3 = "
+                f"{16 * rate.typical**3:,.0f}."
+            )
         return [
-            ("expansion rate", f"{typical}; {rate.c:,.1f} at the worst of {len(rate.ratios)} (rho = {rate.rho})"),
-            ("aspect ratio", "unknown: all neighbors are copies" if math.isnan(ratio) else f"at least {ratio:.3g}"),
+            ("expansion rate", growth),
+            ("aspect ratio", "Unknown: all neighbors are copies." if math.isnan(ratio) else spread),
             ("alpha", advice),
         ]
 
     def _bound_lines(self) -> list[tuple[str, str]]:
         sizes = np.unique(self.sweep.n)
         if len(sizes) < FEWEST_SIZES:
-            return [("inconclusive", f"a sweep at alpha = {self.sweep_alpha} needs more distinct points")]
-        swept = f"alpha = {self.sweep_alpha}, n = {sizes[0]:,} to {sizes[-1]:,}"
-        lines = [("sweep", f"the paper's Algorithms 6 and 3, not the index above; {swept}")]
+            cause = "needs more distinct points, or a larger sweep size."
+            return [("inconclusive", f"A sweep at alpha = {self.sweep_alpha} {cause}")]
+        swept = f"samples of {sizes[0]:,} to {sizes[-1]:,} points, at alpha = {self.sweep_alpha}"
+        lines = [("sweep", f"The paper's Algorithms 6 and 3, not the index above, ran on {swept}.")]
+        lines.append(("", f"{'':<46}{'excess':<25}power"))
         for name, fit in self.fits.items():
-            excess = "excess {:.2f} ({:.2f} to {:.2f})".format(*fit.excess) + f", power {fit.power:.2f}"
-            lines.append((fit.verdict, f"{f'{BOUNDS[name][0]} is O({fit.law})':<45}{excess}"))
-            lines += [("", f"  {CAUSES[fit.cause]}")] if fit.cause else []
+            excess = "{:5.2f} ({:.2f} to {:.2f})".format(*fit.excess)
+            lines.append((fit.verdict, f"{f'{BOUNDS[name][0]} is O({fit.law})':<46}{excess:<25}{fit.power:.2f}"))
+            lines += [("", CAUSES[fit.cause])] if fit.cause else []
         return [
             *lines,
-            ("", "excess: the share of the cost that grows faster than the bound, with its 95% interval"),
-            ("", "power: the chance that these sizes and seeds support a bound that is exact"),
-        ]
+            ("excess", "The share of the cost that grows faster than the bound, with its 95% interval. "
+                       "At 0 or less, none does."),
+            ("power", "The chance that these samples would support a bound that is exact."),
+        ]  # fmt: skip
 
     def plot(self) -> Any:
         """A matplotlib figure: the expansion rate, each cost divided by its bound, and the control tree's height."""
@@ -141,6 +153,11 @@ class Profile:
             plot_band(axes[-1], self.sweep.n, self.sweep.control_height)
             label_axes(axes[-1], "points n", "control tree: height", "Height")
         return figure
+
+
+def _line(name: str, text: str) -> str:
+    indent = " " * NAME_WIDTH
+    return textwrap.fill(text, LINE_WIDTH, initial_indent=f"  {name}".ljust(NAME_WIDTH), subsequent_indent=indent)
 
 
 def profile_data(
@@ -168,7 +185,7 @@ def profile_data(
         For the index and the sweep. By default the index chooses its own, and the sweep takes the suggested one, up
         to 32.
     sweep_size : int, optional
-        The most points in a build of the sweep. By default it ends after about half a minute's worth of work, or with
+        The most points in a build of the sweep. By default it ends after about a minute's worth of work, or with
         the data.
 
     Returns
