@@ -61,7 +61,7 @@ stubs: $(VENV)/has-lint compile
 # A warning fails it: a dead link or anchor, a page outside the navigation, a public name without a docstring.
 docs: $(VENV)/has-docs compile
 	rm -rf site build/doctrees
-	$(BIN)/python -m sphinx --quiet --fail-on-warning --doctree-dir build/doctrees docs site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --doctree-dir build/doctrees --conf-dir docs . site
 
 # The tutorials' outputs and pictures, and those of docs/structure.md. They are committed.
 pictures: $(VENV)/has-repro compile
@@ -72,9 +72,10 @@ benchmark: $(VENV)/has-bench compile
 	$(BIN)/python -m analysis.benchmark $(ARGS)
 
 # An sdist, and from it a manylinux wheel that carries its own OpenMP library.
+# Python's own LDSHARED may name a folder of this machine, which would stay in the wheel.
 wheel: $(VENV)/has-wheel
 	rm -rf build/wheel dist
-	$(BIN)/python -m build --quiet --outdir build/wheel
+	LDSHARED="$(CC) -shared" $(BIN)/python -m build --quiet --outdir build/wheel
 	$(BIN)/auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
 	cp build/wheel/*.tar.gz dist
 

@@ -10,6 +10,20 @@ sys.path.insert(0, str(Path(__file__).parent))
 project, release = "mskl", mskl.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "tools.site", "tools.reference"]
 
+# The sources' root is the repository's, so that each link means the same on the site as in the files.
+root_doc = "README"
+include_patterns = ["README.md", "docs/**"]
+exclude_patterns = [".*", "build", "out", "site"]
+
+navigation = {
+    "Tutorials": "tutorials/practitioner tutorials/researcher",
+    "Guides": "search updates metrics costly applications cli files profile moving dask",
+    "Explanation": "structure choosing performance design",
+    "For researchers": "paper instrument reproduction report/README report/updates",
+    "Reference": "reference reference/* glossary format development",
+}
+
+smartquotes = False  # they would change --flags and "values"
 myst_heading_anchors = 4
 myst_ref_domains = ["std"]  # or else a dead anchor might be taken for a method of that name
 highlight_language = "none"

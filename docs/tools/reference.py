@@ -34,6 +34,12 @@ def skip_member(_app: Any, parent: str, _name: str, value: Any, _skip: bool, _op
     return True if parent == "class" and not is_ours(value) else None
 
 
+def keep_first_line(_app: Any, kind: str, _name: str, _value: Any, _options: Any, lines: list[str]) -> None:
+    """Napoleon would take all before a colon in a property's first line for its type."""
+    if kind == "property":
+        lines.insert(0, "")
+
+
 def check_description(_app: Any, _kind: str, name: str, _value: Any, _options: Any, lines: list[str]) -> None:
     if not any(lines):
         LOG.warning("%s has no docstring", name)
@@ -47,5 +53,6 @@ def check_names(_app: Any, env: Any) -> None:
 
 def setup(app: Any) -> None:
     app.connect("autodoc-skip-member", skip_member)
+    app.connect("autodoc-process-docstring", keep_first_line, priority=0)
     app.connect("autodoc-process-docstring", check_description)
     app.connect("env-check-consistency", check_names)
