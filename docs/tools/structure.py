@@ -18,7 +18,7 @@ from .pictures import save
 
 FOLDER = Path(__file__).parents[1] / "pictures"
 POINTS = np.random.default_rng(35).random((400, 2))
-QUERY = np.array([0.72, 0.3])
+QUERY = np.array([0.14, 0.66])
 ALPHA, LEAF_SIZE, NEIGHBORS, LINKS_SHOWN = 4, 20, 10, 6
 PALE = "0.8"
 
