@@ -18,7 +18,7 @@ from .pictures import save
 
 FOLDER = Path(__file__).parents[1] / "pictures"
 POINTS = np.random.default_rng(35).random((400, 2))
-QUERY = np.array([0.14, 0.66])
+WALK_QUERY, CELL_QUERY = np.array([[0.14, 0.66], [0.52, 0.3]])
 ALPHA, LEAF_SIZE, NEIGHBORS, LINKS_SHOWN = 4, 20, 10, 6
 PALE = "0.8"
 
@@ -77,14 +77,14 @@ def draw_lists(plane: Plane, run: mskl.paper.Run) -> Figure:
 
 
 def draw_walk(plane: Plane, run: mskl.paper.Run) -> Figure:
-    path = [step.focus for step in run.trace_query(QUERY).steps]
+    path = [step.focus for step in run.trace_query(WALK_QUERY).steps]
     figure, (ax,) = panels([f"{len(path)} steps among {len(plane)} points"], 4.6)
     dots(ax, plane)
     dots(ax, plane[path], "black", 20)
     for here, there in itertools.pairwise(path):
         ax.annotate("", plane[there], plane[here], arrowprops={"arrowstyle": "->", "color": BLUE})
     label(ax, plane, path)
-    star(ax, QUERY)
+    star(ax, WALK_QUERY)
     return figure
 
 
@@ -95,21 +95,21 @@ def draw_cells() -> Figure:
     sizes, leaves = store.cells.arrays["cell_sizes"], store.cells.leaves
     plane, cell_of = POINTS[store.rows.order], np.repeat(leaves, sizes[leaves])  # both cell by cell
     centers = POINTS[index.order[: len(sizes)]]
-    home = np.linalg.norm(centers - QUERY, axis=1).argmin()
-    reach = index.query([QUERY], NEIGHBORS)[0][0, -1]
+    home = np.linalg.norm(centers - CELL_QUERY, axis=1).argmin()
+    reach = index.query([CELL_QUERY], NEIGHBORS)[0][0, -1]
 
     figure, (left, right) = panels([f"{len(centers)} centers and their cells", f"the {NEIGHBORS} nearest"], 3.75)
     for point, cell in zip(plane, cell_of, strict=True):
         left.plot(*np.transpose([point, centers[cell]]), color=BLUE, linewidth=0.5, alpha=0.5)
     dots(left, plane, BLUE)
-    right.add_patch(Circle(tuple(QUERY), reach, facecolor=PALE_BLUE, edgecolor=BLUE))
+    right.add_patch(Circle(tuple(CELL_QUERY), reach, facecolor=PALE_BLUE, edgecolor=BLUE))
     dots(right, plane)
     dots(right, plane[cell_of == home], BLUE, 12)
     for link in store.cells.centers.arrays["links"][home, :LINKS_SHOWN]:
         right.plot(*centers[[home, link]].T, color=RED, linewidth=1, linestyle="--")
     for ax in (left, right):
         dots(ax, centers, "black", 28, marker="s")
-    star(right, QUERY)
+    star(right, CELL_QUERY)
     return figure
 
 
