@@ -21,8 +21,9 @@ NEIGHBORS, FIRST_PROBES = 8, 4
 # has to promise queries this many times as fast as a scan's.
 LOW_DIMENSION, HIGHEST_DIMENSION, LEAST_GAIN = 4.0, 7.5, 2
 HIGHEST_BY_OFFSETS = 9.5  # for rows that are screened in float32, which costs much less than a distance
-# A build of so few points, that takes at most this many nanoseconds even if it is quadratic, is never worth avoiding.
-FEW_POINTS, HARMLESS_BUILD = 1000, 2e7
+# A build of few points, that takes at most this many nanoseconds even if it is quadratic, is not worth avoiding.
+# But past the highest dimension its queries are several times slower than a scan's, unless the points are very few.
+VERY_FEW_POINTS, FEW_POINTS, HARMLESS_BUILD = 256, 1000, 2e7
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ def make_plan(points: Points, order: NDArray[np.int64], settings: Settings) -> P
     growth = f"a sample of the data behaves like a space of {dimension:.1f} dimensions"
     if asked:
         reason = "the skip list was asked for"
-    elif is_quick:
+    elif is_quick and (n <= VERY_FEW_POINTS or dimension <= highest_dimension(points)):
         reason = "there are few distinct points, so the build is quick whatever the data"
     elif not sampled:
         reason = "there are too few points to tell their dimension, so the skip list is built by default"

@@ -24,3 +24,11 @@ def test_no_dimension_is_quoted_without_a_sample():
 def test_sampling_stops_once_a_scan_is_certain():
     index = mskl.MetricSkipList(np.random.default_rng(0).normal(size=(2000, 8)), "mahalanobis")
     assert index.algorithm == "scan" and index.counts.distance_calls <= 12 * 2000
+
+
+@pytest.mark.parametrize(
+    ("n", "width", "algorithm"), [(200, 64, "skip_list"), (900, 5, "skip_list"), (900, 64, "scan")]
+)
+def test_few_points_are_scanned_only_where_an_index_would_slow_queries(n, width, algorithm):
+    index = mskl.MetricSkipList(np.random.default_rng(0).normal(size=(n, width)))
+    assert (index.algorithm, "few distinct points" in index.reason) == (algorithm, algorithm == "skip_list")
