@@ -64,7 +64,7 @@ def chosen_claims(lab: Lab, names: Sequence[str]) -> dict[str, Claim]:
 
 
 def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> None:
-    """Fill the lab. Large runs go first, so that a lack of memory shows at once; timed ones go last, on this machine."""
+    """Fill the lab. Large runs go first, so that a lack of memory shows at once. Timed ones go last, and here."""
     needs = [need for claim in claims.values() for need in claim.needs(lab)]
     spread = {"scheduler": args.scheduler, "processes": lab.processes}
     for label, timed, where in (("counting", False, spread), ("timing", True, {})):
