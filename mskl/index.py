@@ -367,7 +367,8 @@ class MetricSkipList:
         """The finger lists of the point at `rank`, by falling radius, down to the empty list that ends the tail.
 
         They are spelled out from the compact storage, which takes a distance call for each point in them. An
-        index of cells builds the lists of all points when they are first asked for, and keeps them.
+        index of cells, or one that chose to scan, builds the lists of all points when they are first asked for, and
+        keeps them.
         """
         engine = self._skip_list("finger lists")
         return engine.finger_lists(check_rank(rank, len(engine.points)), self._threads(None), self.progress)
@@ -393,7 +394,7 @@ class MetricSkipList:
 
     def _skip_list(self, wanted: str) -> Engine:
         engine = engine_of(self)
-        if engine.store.structure is None:
+        if engine.settings.algorithm == "scan":
             raise ValueError(f"a scan has no {wanted}: build the index with algorithm='skip_list'")
         return engine
 

@@ -45,7 +45,7 @@ class Engine:
         self.points, self.rows = self.store.points, self.store.rows
         self.given = max(self.given, self.rows.size)
         self.searcher = searcher_for(self.points, self.store.structure)
-        self._full = None if self.store.cells else self.store
+        self._full = None if self.store.lists is None else self.store
 
     def numbered(self, rows: NDArray[Any]) -> NDArray[np.int64]:
         """The index's numbers of these rows. -1 stays."""
@@ -155,7 +155,7 @@ class Engine:
         return float(count(slice(None)).sum() if limit < estimate < 10 * limit else estimate)
 
     def in_full(self, threads: int, progress: bool = False) -> Store:
-        """The store with finger lists on every point. For a store of cells they are built on first use, and kept."""
+        """The store with finger lists on every point. Where it has none they are built on first use, and kept."""
         if self._full is None:
             self._full = in_full(self.store, threads, progress)
         return self._full

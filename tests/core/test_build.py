@@ -97,8 +97,18 @@ def test_alpha_grows_with_the_dimension_and_a_scan_takes_over():
     indexes = [MetricSkipList(rng.normal(size=(6000, dim))) for dim in (2, 40)]
     assert [index.algorithm for index in indexes] == ["skip_list", "scan"]
     assert indexes[0].alpha < MetricSkipList(rng.normal(size=(2000, 6)), algorithm="skip_list").alpha
+
+
+@pytest.mark.parametrize(
+    ("data", "metric"), [(rng.normal(size=(400, 40)), "euclidean"), (nx.path_graph(60), "graph")], ids=["wide", "graph"]
+)
+def test_an_index_that_chose_to_scan_still_has_finger_lists(data, metric):
+    chosen, asked = MetricSkipList(data, metric), MetricSkipList(data, metric, leaf_size=1)
+    assert chosen.algorithm == "scan"
+    assert [chosen.finger_lists(rank) for rank in (0, 7)] == [asked.finger_lists(rank) for rank in (0, 7)]
+    assert chosen.control_tree().edges == asked.control_tree().edges
     with pytest.raises(ValueError, match="algorithm='skip_list'"):
-        indexes[1].finger_lists(0)
+        MetricSkipList(data, metric, algorithm="scan").finger_lists(0)
 
 
 def test_float32_stays_float32_and_the_input_is_copied():

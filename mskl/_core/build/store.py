@@ -60,8 +60,12 @@ def _fold_copies(points: Points, folds: bool) -> tuple[NDArray[np.int64], NDArra
 
 
 def in_full(store: Store, threads: int, progress: bool) -> Store:
-    """The same points and ranks as a store of cells has, with finger lists on every point."""
-    assert store.dimension is not None
+    """The same points and ranks as a store of cells or a scan has, with finger lists on every point."""
+    if store.dimension is None:
+        points = store.points.for_pairs()
+        plan = make_plan(points, np.arange(len(points)), Settings("skip_list", leaf_size=1))
+        bare = Store(points, store.rows, Counts(), plan.reason, plan.alpha, 1)
+        return _with_lists(bare, plan.dimension, plan.distance_calls, threads, progress)
     order = store.order.astype(np.int64)
     points = store.points.take(store.rows.ranks_of_rows()[order])
     bare = Store(points, RowMap(order, store.rows.next_copy_array), Counts(), store.reason, store.alpha, 1)
