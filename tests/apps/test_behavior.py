@@ -48,14 +48,16 @@ def test_edges_of_length_zero_reach_networkx_and_csgraph():
         assert csgraph.dijkstra(graph, directed=False, indices=0).tolist() == [0, 0, 4, 0]
 
 
+TREE = networkx.from_prufer_sequence(np.random.default_rng(0).integers(120, size=118).tolist())
+
+
 def other_space(metric):
     rng = np.random.default_rng(3)
     if metric == "levenshtein":
         words = ["".join(rng.choice(list("abé"), rng.integers(7))) for _ in range(120)]
         return words, np.array([[Levenshtein.distance(a, b) for b in words] for a in words], float)
     if metric == "graph":
-        tree = networkx.random_labeled_tree(120, seed=0)
-        return list(range(120)), networkx.floyd_warshall_numpy(tree, range(120))
+        return list(range(120)), networkx.floyd_warshall_numpy(TREE, range(120))
     data = rng.random((120, 9)) < 0.5 if metric in ("jaccard", "hamming") else rng.uniform(-1.5, 1.5, (120, 2))
     table = (
         haversine_distances(data) if metric == "haversine" else cdist(data, data, metric.replace("precomputed", "eu"))
@@ -68,7 +70,7 @@ def other_space(metric):
 @pytest.mark.parametrize("metric", ["levenshtein", "graph", "jaccard", "hamming", "haversine", "cosine", "precomputed"])
 def test_other_metrics(metric, algorithm):
     data, table = other_space(metric)
-    params = {"graph": networkx.random_labeled_tree(120, seed=0)} if metric == "graph" else None
+    params = {"graph": TREE} if metric == "graph" else None
     index = mskl.MetricSkipList(data, metric, metric_params=params, algorithm=algorithm, leaf_size=5, n_jobs=1)
     r = np.mean(np.unique(table[table >= np.quantile(table, 0.03)])[:2])
     assert_array_equal(mskl.knn_graph(index, 4).indices, oracle.nearest_others(table, 4).ravel())

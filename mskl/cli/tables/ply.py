@@ -6,6 +6,7 @@ trimesh is handed the file only up to the last vertex, since it refuses some kin
 import io
 import itertools
 import re
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,7 +52,8 @@ def read_ply(content: bytes, request: Request) -> Table:
         body = _records(content, end.end(), before, vertices, request)
     declared = "".join(f"property {kind} {number}\n" for number, kind in enumerate(kinds))
     header = f"ply\nformat {form} 1.0\nelement row {vertices.size}\n{declared}end_header\n"
-    with damage_reported(request, DAMAGED), np.errstate(invalid="raise"):
+    with damage_reported(request, DAMAGED), np.errstate(invalid="raise"), warnings.catch_warnings():
+        warnings.filterwarnings("error", "string or file could not be read")  # or older NumPy reads 5.2x as 5.2
         read = ply.load_ply(io.BytesIO(header.encode() + body), skip_materials=True)["metadata"]["_ply_raw"]["row"]
         columns: list[Any] = [
             read["data"][str(n)].reshape(vertices.size) if vertices.size else [] for n in range(len(names))

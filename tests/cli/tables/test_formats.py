@@ -204,6 +204,7 @@ def test_ply(read, notes):
         PLY_TEXT.partition("6 7")[0]: "it has 2 of its 3 vertices",
         PLY_TEXT.replace("0.5 1", "0,5 1"): "row 0: '0,5 1 2 255' is not 4 numbers",
         PLY_TEXT.replace("5.25", "five"): "not a whole PLY file",
+        PLY_TEXT.replace("5.25", "5.2x"): "not a whole PLY file",
         PLY_TEXT.replace("5.25", "nan"): r"row 1, column 3 \(z\): 'nan' is not a usable value",
         PLY_TEXT.replace("end_header", ""): "its header has no end",
     }.items():
