@@ -4,10 +4,10 @@ import argparse
 import importlib
 from pathlib import Path
 
-from .report import HEADER, draw, section, table_line, with_sections
+from .report import HEADER, draw, section, table_line, with_table
 
 SECTIONS = {
-    "index": "The index against its peers",
+    "index": "Queries, builds and memory",
     "large": "A hundred million points",
     "updates": "Updates, snapshots and masks",
     "applications": "Applications",
@@ -15,13 +15,13 @@ SECTIONS = {
     "drop_ins": "Stand-ins for other trees",
     "scan": "Where the index scans",
     "kinds": "Strings, hashes, sparse rows and graphs",
-    "brute_force": "Every family of metrics against brute force: the worst of its twelve jobs",
+    "brute_force": "Every family of metrics against brute force",
     "files": "From files",
     "costly": "Costly metrics",
     "paper": "The paper's parallel builders",
 }
 DOCS = Path(__file__).parents[2] / "docs"
-MARK = "<!-- The rest of this page is written by the benchmark. -->\n\n"
+WHOLE_JOBS = "Whole jobs"  # the rows of the index section that open the page
 
 
 def main() -> None:
@@ -47,13 +47,15 @@ def main() -> None:
         for row in measure(args.quick, tuning=True) if args.tuning else measure(args.quick):
             print(table_line(row), flush=True)
             rows.append(row)
-        tables[SECTIONS[name]] = section(rows)
-        (args.out / "benchmark.md").write_text(with_sections("", tables, SECTIONS.values()), "utf-8")
         if name == "index":
             draw(rows, (DOCS if args.docs else args.out) / "performance.png")
-        if args.docs:
-            prose, _, old = (DOCS / "performance.md").read_text("utf-8").partition(MARK)
-            (DOCS / "performance.md").write_text(prose + MARK + with_sections(old, tables, SECTIONS.values()), "utf-8")
+            tables[WHOLE_JOBS] = section([row for row in rows if row.work.endswith(": whole job")])
+            rows = [row for row in rows if not row.work.endswith(": whole job")]
+        tables[SECTIONS[name]] = section(rows)
+        (args.out / "benchmark.md").write_text("".join(f"## {each}\n\n{tables[each]}\n\n" for each in tables), "utf-8")
+        for title, table in tables.items() if args.docs else ():
+            page = DOCS / "performance.md"
+            page.write_text(with_table(page.read_text("utf-8"), title, table), "utf-8")
     print(f"\nThe tables are in {args.out / 'benchmark.md'}")
 
 

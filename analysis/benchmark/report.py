@@ -2,7 +2,6 @@
 
 import platform
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from mskl._runtime import cpu
@@ -19,7 +18,7 @@ def number(value: float | None) -> str:
 
 
 def table_line(row: Row) -> str:
-    target = "" if row.target is None else f"≤ {row.target:g}, {'met' if row.met else '**missed**'}"
+    target = "" if row.target is None else f"≤ {row.target:.3g}, {'met' if row.met else '**missed**'}"
     ratio = number(row.ratio) + (f" ({' to '.join(map(number, row.spread))})" if row.spread else "")
     cells = [row.work, row.peer, number(row.ours), number(row.theirs), row.unit, ratio, target]
     return f"| {' | '.join(cells)} |"
@@ -36,10 +35,13 @@ def section(rows: list[Row]) -> str:
     return "\n".join([f"Measured on: {machine()}.\n", HEADER, *map(table_line, rows)])
 
 
-def with_sections(page: str, new: dict[str, str], titles: Iterable[str]) -> str:
-    """The page's sections that have these titles, in their order, with the `new` ones in place of the old."""
-    old = dict(re.findall(r"^### ([^\n]*)\n\n(.*?)\n*(?=^### |\Z)", page, re.MULTILINE | re.DOTALL))
-    return "\n".join(f"### {title}\n\n{text}\n" for title in titles if (text := (old | new).get(title)))
+def with_table(page: str, title: str, table: str) -> str:
+    """The page with the table under this heading replaced. The prose around it stays."""
+    before_table = rf"^#+ {re.escape(title)}\n(?:(?!#).*\n)*?"
+    found = re.search(rf"{before_table}(Measured on: .*\n\n(?:\|.*\n)*\|.*)", page, re.MULTILINE)
+    if not found:
+        raise ValueError(f"the page has no table under the heading {title!r}")
+    return page[: found.start(1)] + table + page[found.end(1) :]
 
 
 def draw(rows: list[Row], path: Path) -> None:
