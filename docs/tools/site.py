@@ -48,7 +48,7 @@ def _notebook_link(page: Path, notebook: Path) -> str:
 
 
 def copy_front_page(app: Any, error: Exception | None) -> None:
-    if error is None:
+    if error is None and app.builder.name == "html":
         shutil.copy(Path(app.outdir, f"{app.config.root_doc}.html"), Path(app.outdir, "index.html"))
 
 

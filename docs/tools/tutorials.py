@@ -1,6 +1,7 @@
 """Run the tutorials, and write what they print and draw into their pages: ``python -m docs.tools.tutorials``.
 
 A *step* of a tutorial is a Python block, then a text block if it prints, then a picture if it calls ``plt.show()``.
+A shell block is marked ``shell``, since Jupytext would make a cell of one marked ``sh``.
 """
 
 import base64
