@@ -20,7 +20,7 @@ navigation = {
     "Guides": "search updates metrics costly applications cli files profile moving dask",
     "Explanation": "structure choosing performance design",
     "For researchers": "paper instrument reproduction report/README report/updates",
-    "Reference": "reference reference/* glossary format development",
+    "Reference": "reference reference/mskl reference/* glossary format development",
 }
 
 smartquotes = False  # they would change --flags and "values"
