@@ -1,3 +1,5 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -5,6 +7,7 @@ from ...metrics.points import Points
 from ..search.router import Router
 from ..storage.cells import Cells
 
+@final
 class Assignment:
     sizes: NDArray[np.uint32]
     radii: NDArray[np.float64]

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 class UnclosedQuote(Exception): ...
 class TooWide(Exception): ...
 
+@final
 class Cells:
     @property
     def lines(self) -> NDArray[np.int64]: ...
@@ -16,6 +17,7 @@ class Cells:
     def numbers(self, rows: NDArray[np.int64], positions: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any]]: ...
     def measures(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]: ...
 
+@final
 class Splitter:
     def __init__(
         self, content: bytes, start: int, line: int, delimiter: str, widest: int, *, quoted: bool, strict: bool
