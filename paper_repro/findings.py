@@ -11,6 +11,7 @@ from .markdown import interval, number, table
 from .plan import Lab
 
 MOST_LISTED = 8
+FIRST_FINDINGS = ("paper_alpha", "smallest_alpha", "control_tree", "log_log", "speedup")
 
 
 def _headlines(verdicts: pd.DataFrame) -> list[pd.DataFrame]:
@@ -56,12 +57,14 @@ def markdown(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
             table(
                 ["", *(f"{data}, α = {lab.case(data).alpha}" for data in names)],
                 [
-                    [rows.statement.iloc[0], *(found.get(data, "–") for data in names)]
-                    for rows, found in zip(headlines, cells, strict=True)
+                    [rows.statement.iloc[0], *(by_data.get(data, "–") for data in names)]
+                    for rows, by_data in zip(headlines, cells, strict=True)
                 ],
             ),
         ]
-    points = [claim.finding(lab) for claim in claims.values() if claim.finding]
+    ordered = {name: claims[name] for name in FIRST_FINDINGS if name in claims} | claims
+    found = (claim.finding(lab) for claim in ordered.values() if claim.finding)
+    points = list(filter(None, found))
     if surprises := _surprises(verdicts):
         points.append(f"**Against expectation.** {'; '.join(surprises)}.")
     parts += ["\n".join(f"- {point}" for point in points), " ".join(_tally(verdicts))]

@@ -38,6 +38,8 @@ def compact(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
 
 COMPACT = Sweep(compact, "karger_ruhl", tops={"circle_128": 17}, points=2**23, seeds=(3, 32), effort=0.3)
 
+STEPS = Check("steps", "build steps per point", COMPACT, "steps / n", Grows("log n"), DATA)
+
 
 def discuss(lab: Lab) -> str:
     if not lab.planned(COMPACT, DATA):
@@ -62,11 +64,23 @@ def discuss(lab: Lab) -> str:
     )
 
 
+def finding(lab: Lab) -> str:
+    if not lab.planned(COMPACT, DATA):
+        return ""
+    largest = lab.runs(COMPACT, *DATA).query("n == n.max()")
+    return (
+        f"**At the paper's own α = 16c³,** which is 128 on the circle, Algorithm 7 runs to n = "
+        f"{lab.runs(PARALLEL, *DATA).n.max():,}. Without pointers, walks run to n = {largest.n.max():,}: there they take "
+        f"O(log n) steps ({STEPS.verdict(lab, *DATA)['verdict']}), and no control tree is taller than "
+        f"{largest.control_height.max():.0f}."
+    )
+
+
 CLAIM = Claim(
     __doc__,
     "Main theorem",
     [
-        Check("steps", "build steps per point", COMPACT, "steps / n", Grows("log n"), DATA),
+        STEPS,
         Check("query", "steps per query", COMPACT, "query_steps", Grows("log n"), DATA),
         Check("depth", "mean depth", COMPACT, "mean_depth", Grows("log n"), DATA),
         Check("height", "count of control trees taller than log₂(n/α)", COMPACT, "too_tall", Never(), DATA,
@@ -74,4 +88,5 @@ CLAIM = Claim(
     ],
     discuss=discuss,
     sweeps=[(PARALLEL, *DATA)],
+    finding=finding,
 )  # fmt: skip
