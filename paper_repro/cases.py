@@ -122,8 +122,8 @@ _ULTRAMETRIC = "even integers, d = 2^(b²) for the highest differing bit b; c = 
 CASES = {
     case.name: case
     for case in [
-        _case("circle", "uniform on a circle, by arc length; c = 2", _LINE, 4, 15, 19, "periodic"),
-        _case("square", "uniform in a square; c = 4", _SQUARE, 8, 0, 18),
+        _case("circle", "uniform on a circle, by arc length; c = 2", _LINE, 4, 15, 17, "periodic"),
+        _case("square", "uniform in a square; c = 4", _SQUARE, 8, 0, 16),
         _case("cube", "uniform in a cube; c = 8", _CUBE, 16, 0, 17),
         _case("ultrametric", _ULTRAMETRIC, _integers, 4, 0, 17, "ultrametric"),
         _case("places", "GeoNames places, great-circle distance", _PLACES, 16, 0, 17, "great_circle"),

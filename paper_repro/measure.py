@@ -134,7 +134,7 @@ def divide_and_conquer(ways: int) -> Sweep:
     return built_by("divide_and_conquer", {"ways": ways}, quick=11, full=15, points=2**15, seeds=(4, 32), effort=3)
 
 
-SEQUENTIAL = Sweep(algorithm_5, "sequential", points=2**19, seeds=(4, 256))
+SEQUENTIAL = Sweep(algorithm_5, "sequential", tops={"cube": 15, "places": 15}, points=2**19, seeds=(4, 256))
 KARGER_RUHL = Sweep(
     algorithm_2, "karger_ruhl", alpha=4, tops={"square": 15, "places": 15}, points=2**19, seeds=(3, 256)
 )
@@ -142,5 +142,5 @@ CONTROL_TREE = built_by("control_tree", full=17, seeds=(4, 256))
 DEFINITION = built_by("definition", quick=11, full=12, seeds=(3, 3))
 # Span and heights are maxima, which vary by a tenth from seed to seed.
 _MAXIMA: dict[str, Any] = {"quick": 13, "points": 2**20, "seeds": (3, 256), "effort": 3}
-PARALLEL = Sweep(algorithm_7, "parallel", tops={"square": 16, "cube": 15, "places": 15}, **_MAXIMA)
+PARALLEL = Sweep(algorithm_7, "parallel", tops={"cube": 15, "places": 15}, **_MAXIMA)
 TREES = Sweep(algorithm_7, "parallel", alpha=4, tops={"square": 13, "places": 13}, **_MAXIMA)

@@ -38,8 +38,8 @@ class Sweep:
         The fewest and the most at one size.
     alpha : int, optional
         Instead of the data's own. The tuned index chooses for itself, and then this only sets the scale of the sizes.
-    every_size : bool
-        No size is left out of a long sweep, for a cost that rises in steps.
+    step : int, optional
+        The doublings from one size to the next. By default 1, or 2 in a long sweep.
     one_size : bool
         Only the largest size, for a measure that varies something else.
     timed : bool
@@ -57,7 +57,7 @@ class Sweep:
     points: int = 2**18
     seeds: tuple[int, int] = (FEWEST_SEEDS, 64)
     alpha: int | None = None
-    every_size: bool = False
+    step: int | None = None
     one_size: bool = False
     timed: bool = False
     effort: float = 1
@@ -110,7 +110,7 @@ class Lab:
             return {} if is_left_out else dict.fromkeys(TINY_SIZES[-1:] if sweep.one_size else TINY_SIZES, FEWEST_SEEDS)
         if top < first + (0 if sweep.one_size else FEWEST_SIZES - 1):
             return {}
-        step = 2 if top - first >= LONG_SWEEP and not sweep.every_size else 1
+        step = sweep.step or (2 if top - first >= LONG_SWEEP else 1)
         exponents = [top] if sweep.one_size else range(top, first - 1, -step)
         (fewest, most), points = sweep.seeds, sweep.points / self._effort(sweep, data)
         if self.scale == "quick":

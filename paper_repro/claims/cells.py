@@ -37,7 +37,7 @@ def index_costs(data: Case, alpha: int, n: int, seed: int, **options: Any) -> di
 
 
 TOPS = {"circle": 20, "square": 20, "cube": 20}
-CELLS = Sweep(index_costs, "cells", tops=TOPS, points=2**29, seeds=(6, 96), alpha=128, every_size=True, effort=0.001)
+CELLS = Sweep(index_costs, "cells", tops=TOPS, points=2**29, seeds=(6, 96), alpha=128, step=1, effort=0.001)
 ALL_LISTS = Sweep(index_costs, "tuned", {"leaf_size": 1}, full=16, seeds=(3, 3), alpha=128, effort=0.005)
 CHECKS = [
     Check("space", "bytes per point", CELLS, "bytes / n", Grows("1"), DATA, sizes=TUNED_SIZES),

@@ -36,7 +36,7 @@ def compact(data: Case, alpha: int, n: int, seed: int) -> dict[str, float]:
     }
 
 
-COMPACT = Sweep(compact, "karger_ruhl", tops={"circle_128": 17}, points=2**23, seeds=(3, 32), effort=0.3)
+COMPACT = Sweep(compact, "karger_ruhl", tops={"circle_128": 17}, points=2**23, seeds=(3, 32), step=2, effort=0.3)
 
 STEPS = Check("steps", "build steps per point", COMPACT, "steps / n", Grows("log n"), DATA)
 
