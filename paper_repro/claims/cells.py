@@ -8,6 +8,7 @@ lists, which take Θ(log n) each: that is the control.
 The cells have a fixed size, so the centers' lists do add Θ(log n) bytes to each cell; "linear" says that this is lost
 in the rest at these sizes. Costs that are paid once, such as sampling the dimension, favor the bounds at small n,
 and the calls rise in steps, each time that the centers get another level. The intervals know only the seeds' noise.
+On the circle the calls really outgrow the bounds, and vary widely from seed to seed.
 """
 
 from typing import Any

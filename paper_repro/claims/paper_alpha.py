@@ -5,7 +5,8 @@ n = 8,192; its verdicts are the rows `circle_128` of the main theorem, and its c
 
 Steps and control points need no pointers. For them Algorithms 2 and 3 walk on compact lists, which hold each member
 once, to n = 131,072. Algorithm 7 has the same control points. Its trees are so low at this α that the height is a
-small whole number with no noise to fit, so the height is tabled and the mean depth is judged.
+small whole number with no noise to fit, so the height is tabled and the mean depth is judged. That stays near 1 up to
+n = 8,192 and only then starts to rise, a bend that the rule takes for faster growth.
 """
 
 import numpy as np
@@ -70,8 +71,8 @@ def finding(lab: Lab) -> str:
     largest = lab.runs(COMPACT, *DATA).query("n == n.max()")
     return (
         f"**At the paper's own α = 16c³,** which is 128 on the circle, Algorithm 7 runs to n = "
-        f"{lab.runs(PARALLEL, *DATA).n.max():,}. Without pointers, walks run to n = {largest.n.max():,}: there they take "
-        f"O(log n) steps ({STEPS.verdict(lab, *DATA)['verdict']}), and no control tree is taller than "
+        f"{lab.runs(PARALLEL, *DATA).n.max():,}. Without pointers, walks run to n = {largest.n.max():,}: there they "
+        f"take O(log n) steps ({STEPS.verdict(lab, *DATA)['verdict']}), and no control tree is taller than "
         f"{largest.control_height.max():.0f}."
     )
 
