@@ -194,3 +194,13 @@ def test_a_search_ends_with_k_different_rows_even_without_a_metric(distance, cos
     index = MetricSkipList(range(300), distance, metric_params={"cost_ns": cost_ns}, leaf_size=3)
     for k in (1, 10, 300):
         assert all(len(set(answer)) == k for answer in index.query([5, 150.5, 4000], k)[1].tolist())
+
+
+def test_no_seed_leaves_the_guesses_far_from_their_points():
+    """On a circle a guess that is moved along links advances by a few centers at a time."""
+    data = np.random.default_rng(0).random((60_000, 1))
+    calls = [
+        MetricSkipList(data, "periodic", metric_params={"boxsize": 1}, leaf_size=16, seed=seed).counts.distance_calls
+        for seed in range(6)
+    ]
+    assert max(calls) < 1.1 * min(calls)

@@ -16,7 +16,7 @@ from ...metrics.points cimport Points
 from ..search.cell_bounds cimport Rounding, in_range, lowered, rounding_of, shortest
 from ..search.known_distances cimport KnownDistances, forget_all, note, recall
 from ..search.query_state cimport QueryState
-from ..search.router cimport MOST_ROUTED, Home, Router
+from ..search.router cimport MOST_MOVES, MOST_ROUTED, Home, Router
 from ..search.workspaces cimport Workspaces
 from ..simd.screen cimport BLOCK, LONGEST_LINK, OffsetLoops, screen_loops
 from ..storage.cells cimport Cell, Cells
@@ -200,13 +200,12 @@ cdef inline int settle(Router router, QueryState* state, Home* home, KnownDistan
     cdef Home guess
     cdef Py_ssize_t link
     cdef float last
-    while True:
+    for _ in range(MOST_MOVES * (4 if router.centers.by_offsets else 1)):  # offsets make a move cheap
         guess, link = home[0], 0
         if not in_range(
             router.centers, guess.distance, link_length(router.centers, guess.rank, router.centers.links - 1)
         ):
-            home.distance = INFINITY
-            return False
+            break
         while link < router.centers.links:
             if router.centers.by_offsets:
                 try_offsets(router.centers, state, guess, link, home)
@@ -218,6 +217,8 @@ cdef inline int settle(Router router, QueryState* state, Home* home, KnownDistan
                 return True
         if home.rank == guess.rank:
             return False
+    home.distance = INFINITY
+    return False
 
 
 cdef inline int try_offsets(

@@ -24,7 +24,7 @@ from .known_distances cimport forget_all, note, recall
 from .query_state cimport QueryState, Start
 from .queue cimport Queue, Waiting, has_within, pop, push
 from .result_set cimport ResultSet, collect, count_run
-from .router cimport MOST_ROUTED, Home
+from .router cimport MOST_MOVES, MOST_ROUTED, Home
 from .workspaces cimport NODE_QUEUE, Workspaces
 
 cdef extern from * nogil:
@@ -150,23 +150,28 @@ cdef inline bint home_may_hold_answer(Cells cells, const Search* search) noexcep
 
 
 cdef inline int move_home(CellSearch self, Search* search) except -1 nogil:
-    """The home cell's pivots have to be measured anyway. If one is nearer than its center, start from there."""
+    """The home cell's pivots have to be measured anyway. If one is nearer than its center, start from there.
+
+    Return whether that came to rest.
+    """
     cdef double distances[BLOCK]
-    cdef const uint32_t* links = NULL
+    cdef const uint32_t* links
     cdef Py_ssize_t t
-    while links != links_of(self.cells.centers, search.home.rank):
+    for _ in range(MOST_MOVES + 1):
         links = links_of(self.cells.centers, search.home.rank)
         self.router.measure(search.scan.state, &search.scan.known, links, self.cells.columns - 1, distances)
         for t in range(self.cells.columns - 1):
             if distances[t] < search.home.distance:
                 search.home = Home(links[t], distances[t])
-    return 0
+        if links == links_of(self.cells.centers, search.home.rank):
+            return True
+    return False
 
 
 cdef inline int search_links(CellSearch self, Search* search, ProgressMonitor monitor) except -1 nogil:
     """Return whether no other cell can hold an answer."""
-    if not self.cells.centers.by_offsets and not self.router.costly:
-        move_home(self, search)
+    if not self.cells.centers.by_offsets and not self.router.costly and not move_home(self, search):
+        return False
     cdef float last = link_length(self.cells.centers, search.home.rank, self.cells.centers.links - 1)
     if not in_range(self.cells.centers, search.home.distance, last):
         return False

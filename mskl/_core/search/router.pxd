@@ -9,6 +9,7 @@ from .searcher cimport Searcher
 from .workspaces cimport Workspaces
 
 cdef enum:
+    MOST_MOVES = 4  # of a home along links. A guess that needs more is far off, and a search gets there sooner
     MOST_ROUTED = 16  # points at a time
 
 

@@ -116,22 +116,25 @@ cdef int follow_offsets(Centers centers, QueryState* states, Py_ssize_t count, H
 
 cdef int follow_distances(Centers centers, QueryState* states, Py_ssize_t count, Home* homes) except -1 nogil:
     cdef const uint32_t* shortcuts = centers.shortcuts
-    cdef Py_ssize_t t, level
+    cdef Py_ssize_t t, level, members
     for t in range(count):
         homes[t].rank = 0
         centers.points.distances(states[t].probe, &homes[t].rank, 1, &homes[t].distance)
         states[t].distance_calls += 1
         states[t].hops += centers.levels
     for level in range(centers.levels):
+        members = MEASURED if level else BLOCK  # the first shortcut has to reach all of the data
         for t in range(count):
-            move_to_nearest(centers, states + t, homes + t, shortcuts + <size_t>homes[t].rank * BLOCK)
+            move_to_nearest(centers, states + t, homes + t, shortcuts + <size_t>homes[t].rank * BLOCK, members)
         shortcuts += centers.level_sizes[level] * BLOCK
     return 0
 
 
-cdef inline int move_to_nearest(Centers centers, QueryState* state, Home* home, const uint32_t* ranks) except -1 nogil:
+cdef inline int move_to_nearest(
+    Centers centers, QueryState* state, Home* home, const uint32_t* ranks, Py_ssize_t count
+) except -1 nogil:
     cdef double distances[BLOCK]
-    cdef Py_ssize_t t, nearest = 0, count = MEASURED
+    cdef Py_ssize_t t, nearest = 0
     while count and ranks[count - 1] == home.rank:
         count -= 1
     if not count:
