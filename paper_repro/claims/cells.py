@@ -6,9 +6,9 @@ all its bytes, the points included, and time is counted in distance calls. With 
 lists, which take Θ(log n) each: that is the control.
 
 The cells have a fixed size, so the centers' lists do add Θ(log n) bytes to each cell; "linear" says that this is lost
-in the rest at these sizes. Costs that are paid once, such as sampling the dimension, favor the bounds at small n,
-and the calls rise in steps, each time that the centers get another level. The intervals know only the seeds' noise.
-On the circle the calls really outgrow the bounds, and vary widely from seed to seed.
+in the rest at these sizes. The calls rise in steps, each time that the centers get another level. Sampling the
+dimension adds many calls a point at small n and almost none at large n. So the build's curve dips before it rises, and
+the rule counts that bend as excess. The intervals know only the seeds' noise.
 """
 
 from typing import Any
