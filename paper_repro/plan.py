@@ -17,7 +17,7 @@ from .cases import CASES, QUADRATIC, REAL, STAND_IN, Case
 TINY_SIZES = (32, 64, 128, 256)
 LONG_SWEEP = 8  # from this many doublings up, every other size is left out
 MOST_PROCESSES = 4
-LARGEST_RUN = 9e9  # bytes
+LARGEST_RUN = 14e9  # bytes that Algorithm 7 asks for at α = 128
 
 
 @dataclass(frozen=True)
