@@ -21,6 +21,7 @@ SECTIONS = {
     "paper": "The paper's parallel builders",
 }
 DOCS = Path(__file__).parents[2] / "docs"
+PAGE = DOCS / "performance.md"
 WHOLE_JOBS = "Whole jobs"  # the rows of the index section that open the page
 
 
@@ -40,22 +41,23 @@ def main() -> None:
         parser.error("the manual takes full runs only")
     args.out.mkdir(parents=True, exist_ok=True)
 
-    tables = {}
+    tables: dict[str, str] = {}
     for name in ["index"] if args.tuning else args.sections or SECTIONS:
         print(f"\n{SECTIONS[name]}\n\n{HEADER}", flush=True)
         measure, rows = importlib.import_module(f".{name}", __package__).rows, []
         for row in measure(args.quick, tuning=True) if args.tuning else measure(args.quick):
             print(table_line(row), flush=True)
             rows.append(row)
+        new = {}
         if name == "index":
             draw(rows, (DOCS if args.docs else args.out) / "performance.png")
-            tables[WHOLE_JOBS] = section([row for row in rows if row.work.endswith(": whole job")])
+            new[WHOLE_JOBS] = section([row for row in rows if row.work.endswith(": whole job")])
             rows = [row for row in rows if not row.work.endswith(": whole job")]
-        tables[SECTIONS[name]] = section(rows)
+        new[SECTIONS[name]] = section(rows)
+        tables |= new
         (args.out / "benchmark.md").write_text("".join(f"## {each}\n\n{tables[each]}\n\n" for each in tables), "utf-8")
-        for title, table in tables.items() if args.docs else ():
-            page = DOCS / "performance.md"
-            page.write_text(with_table(page.read_text("utf-8"), title, table), "utf-8")
+        for title, table in new.items() if args.docs else ():
+            PAGE.write_text(with_table(PAGE.read_text("utf-8"), title, table), "utf-8")
     print(f"\nThe tables are in {args.out / 'benchmark.md'}")
 
 

@@ -91,5 +91,5 @@ def merge_ranges(answers: list[tuple[Any, Any, Any]], by_distance: bool, interle
     joined = None if distances[0] is None else np.concatenate(distances)
     found = np.concatenate(rows)
     keys = [*([found] if interleaved else []), *([joined] if by_distance and joined is not None else []), owners]
-    order = np.lexsort(keys) if len(keys) > 1 else np.argsort(owners, kind="stable")  # both are stable
+    order = np.lexsort(keys)  # stable, so ties stay in the order of their parts
     return None if joined is None else joined[order], found[order], np.sum(starts, axis=0)

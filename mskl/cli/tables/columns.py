@@ -135,9 +135,12 @@ def _like_the_data(table: Table, request: Request) -> list[int]:
 def _same_axes(names: list[str], like: list[str]) -> list[int]:
     """The latitude and the longitude, in the order in which the data has them under other names."""
     order = [found and found[0] for found in map(axis_of, like)]
-    if order not in ([0, 1], [1, 0]) or any(len(found) != 1 for found in find_axes(names)):
+    if order not in ([0, 1], [1, 0]):
         return []
-    positions = [found[0] for found in find_axes(names)]
+    axes = find_axes(names)
+    if any(len(found) != 1 for found in axes):
+        return []
+    positions = [found[0] for found in axes]
     return positions if order == [0, 1] else positions[::-1]
 
 
