@@ -6,14 +6,19 @@ all its bytes, the points included, and time is counted in distance calls. With 
 lists, which take Θ(log n) each: that is the control.
 
 The cells have a fixed size, so the centers' lists do add Θ(log n) bytes to each cell; "linear" says that this is lost
-in the rest at these sizes. The calls rise in steps, each time that the centers get another level. Sampling the
-dimension adds many calls a point at small n and almost none at large n. So the build's curve dips before it rises, and
-the rule counts that bend as excess. The intervals know only the seeds' noise.
+in the rest at these sizes. The calls rise in steps, each time that the centers get another level. The intervals know
+only the seeds' noise, not these steps.
+
+Before it builds, the index *probes* the data's dimension. That takes at most 24 calls a point, which falls to almost
+none at large n. So the whole build's curve dips before it rises, and the rule counts the bend as excess. The build is
+therefore also judged without the probes, a check that was added once the bend had been seen.
 """
 
 from typing import Any
 
 import mskl
+from mskl._arguments import check_order
+from mskl._core.plan import sample_dimension
 
 from ..cases import Case
 from ..claim import TUNED_SIZES, Check, Claim
@@ -32,6 +37,7 @@ def index_costs(data: Case, alpha: int, n: int, seed: int, **options: Any) -> di
     return {
         "bytes": index.nbytes,
         "distance_calls": index.counts.distance_calls,
+        "probe_calls": sample_dimension(sample.points, check_order(None, n, 0), None)[1],
         "query_calls": nearest.distance_calls.mean(),
         "knn_calls": knn.distance_calls.mean(),
     }
@@ -40,27 +46,38 @@ def index_costs(data: Case, alpha: int, n: int, seed: int, **options: Any) -> di
 TOPS = {"circle": 20, "square": 20, "cube": 20}
 CELLS = Sweep(index_costs, "cells", tops=TOPS, points=2**29, seeds=(6, 96), alpha=128, step=1, effort=0.001)
 ALL_LISTS = Sweep(index_costs, "tuned", {"leaf_size": 1}, full=16, seeds=(3, 3), alpha=128, effort=0.005)
-CHECKS = [
-    Check("space", "bytes per point", CELLS, "bytes / n", Grows("1"), DATA, sizes=TUNED_SIZES),
-    Check("build", "build: calls per point", CELLS, "distance_calls / n", Grows("log n"), DATA, sizes=TUNED_SIZES),
-    Check("query", "calls per query", CELLS, "query_calls", Grows("log n"), DATA, sizes=TUNED_SIZES),
-    Check("knn", "calls for the 10 nearest", CELLS, "knn_calls", Grows("log n"), DATA, sizes=TUNED_SIZES),
-]
+
+
+def _check(name: str, label: str, quantity: str, law: str) -> Check:
+    return Check(name, label, CELLS, quantity, Grows(law), DATA, sizes=TUNED_SIZES)
+
+
+FINDINGS = {
+    "linear space": _check("space", "bytes per point", "bytes / n", "1"),
+    "an O(log n) query": _check("query", "calls per query", "query_calls", "log n"),
+    "an O(n log n) build": _check("build", "build: calls per point", "distance_calls / n", "log n"),
+    "that build without its probes of the dimension": _check(
+        "build_unprobed", "build: calls per point without probes", "(distance_calls - probe_calls) / n", "log n"
+    ),
+}
 
 
 def finding(lab: Lab) -> str:
     parts = []
-    for name, check in zip(("linear space", "O(n log n) build", "O(log n) query"), CHECKS, strict=False):
+    for name, check in FINDINGS.items():
         verdicts = [check.verdict(lab, data)["verdict"] for data in check.cases(lab, False)]
-        parts.append(f"{name} on {verdicts.count('supported')} of {len(verdicts)}")
-    return f"**The default index**, with lists on a sample only, is supported as {', '.join(parts)} data sets."
+        parts.append(f"{name}, {verdicts.count('supported')} of {len(verdicts)}")
+    return (
+        f"**The default index** has lists on a sample only. The data sets that support its bounds: {'; '.join(parts)}."
+    )
 
 
 CLAIM = Claim(
     __doc__,
     "not in it",
     [
-        *CHECKS,
+        *FINDINGS.values(),
+        _check("knn", "calls for the 10 nearest", "knn_calls", "log n"),
         Check("all_lists", "bytes per point, leaf_size=1", ALL_LISTS, "bytes / n", Grows("1"), fails_on=("circle",)),
     ],
     finding=finding,
