@@ -15,7 +15,7 @@ from . import findings, report
 from .claim import Claim
 from .claims import CLAIMS
 from .own_data import own_case
-from .plan import Lab
+from .plan import Lab, is_large
 
 INTERRUPTED = 130
 EPILOG = "claims:\n" + "\n".join(f"  {name:<20}{report.title(claim)}" for name, claim in CLAIMS.items())
@@ -66,14 +66,23 @@ def chosen_claims(lab: Lab, names: Sequence[str]) -> dict[str, Claim]:
 def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> None:
     """Fill the lab. Large runs go first, so that a lack of memory shows at once. Timed ones go last, and here."""
     needs = [need for claim in claims.values() for need in claim.needs(lab)]
-    spread = {"scheduler": args.scheduler, "processes": lab.processes}
-    for label, timed, where in (("counting", False, spread), ("timing", True, {})):
-        tasks = [task for each, data in needs if each.timed == timed for task in lab.tasks(each, data)]
+    counted, timed = (
+        [task for each, data in needs if each.timed == is_timed for task in lab.tasks(each, data)]
+        for is_timed in (False, True)
+    )
+    large, others = ([task for task in counted if is_large(task) == wanted] for wanted in (True, False))
+    for label, tasks, scheduler, processes in (
+        ("counting the largest", large, args.scheduler, lab.processes(large=True)),
+        ("counting", others, args.scheduler, lab.processes()),
+        ("timing", timed, None, 1),
+    ):
         tasks.sort(key=lambda task: task.weight, reverse=True)
         if args.runs:
             lab.records |= sweep.read_archive(args.runs, tasks)
         else:
-            lab.records |= sweep.run(tasks, args.out / "runs.jsonl", again=args.again, label=label, **where)
+            lab.records |= sweep.run(
+                tasks, args.out / "runs.jsonl", scheduler=scheduler, processes=processes, again=args.again, label=label
+            )
 
 
 def main(argv: Sequence[str] | None = None) -> int:

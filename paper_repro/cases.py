@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +38,7 @@ class Case:
     """`quick` and `full` are the largest log₂ n of each scale; 0 leaves the data out.
 
     `effort` is the time that a point takes, in points of the circle, where α alone does not tell.
+    `fewest_queries` is raised where builds are so slow that there are few seeds to average over.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Case:
     metric: str = "euclidean"
     shuffled: bool = True
     effort: float = 0
+    fewest_queries: int = 32
 
     @property
     def encoded(self) -> Encoded:
@@ -117,6 +119,7 @@ def _case(name: str, about: str, rows: Any, alpha: int, quick: int, full: int, m
 
 _LINE, _SQUARE, _CUBE, _FOUR = (functools.partial(_uniform, dim) for dim in (1, 2, 3, 4))
 _PLACES, _PIXELS = (functools.partial(_subset, load) for load in (datasets.places, datasets.pixels))
+_PAPERS_ALPHA = "the circle at the paper's α = 16c³"
 _ULTRAMETRIC = "even integers, d = 2^(b²) for the highest differing bit b; c = 2"
 
 CASES = {
@@ -128,7 +131,7 @@ CASES = {
         _case("ultrametric", _ULTRAMETRIC, _integers, 4, 0, 17, "ultrametric"),
         _case("places", "GeoNames places, great-circle distance", _PLACES, 16, 0, 17, "great_circle"),
         _case("pixels", "distinct colors of a photograph", _PIXELS, 16, 0, 15),
-        _case("circle_128", "the circle at the paper's α = 16c³", _LINE, 128, 0, 13, "periodic"),
+        replace(_case("circle_128", _PAPERS_ALPHA, _LINE, 128, 0, 13, "periodic"), fewest_queries=8192),
         _case("square_24", "the square at an α that suits Algorithm 7's printed radius", _SQUARE, 24, 0, 14),
         _case("gaussian_32", "control: normal in 32 dimensions", _gaussian, 8, 9, 11),
         _case("halving", "control: the points 2^(−i) on a line", _halving, 4, 9, 9, "manhattan"),

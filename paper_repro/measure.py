@@ -16,7 +16,7 @@ MOST_SAMPLED_POINTS = 256
 
 
 def draw(data: Case, n: int, seed: int) -> Sample:
-    return data.draw(n, min(MOST_QUERIES, max(32, n // 4)), seed)
+    return data.draw(n, min(MOST_QUERIES, max(data.fewest_queries, n // 4)), seed)
 
 
 def construct(data: Case, sample: Sample, algorithm: str, alpha: int, n_jobs: int = 1, **options: Any) -> paper.Run:

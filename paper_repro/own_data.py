@@ -61,7 +61,7 @@ def own_case(args: argparse.Namespace) -> Case:
     case = Case("", f"your {len(points):,} distinct points, {metric}", source, 1, 0, 0, metric)
     alpha = args.alpha or sweep_alpha(expansion_rate(points, case.encoded))
     top = (FIRST_SIZE * alpha - 1).bit_length() + FEWEST_SIZES - 1
-    if len(points) < (needed := 2**top + max(32, int(QUERY_SHARE * 2**top))):
+    if len(points) < (needed := 2**top + max(case.fewest_queries, int(QUERY_SHARE * 2**top))):
         raise ValueError(
             f"{args.data} has {len(points):,} distinct points, and {FEWEST_SIZES} sizes at alpha = {alpha} take "
             f"{needed:,}: give more points" + (", or a smaller --alpha" if alpha > 1 else "")

@@ -17,7 +17,12 @@ from .cases import CASES, QUADRATIC, REAL, STAND_IN, Case
 TINY_SIZES = (32, 64, 128, 256)
 LONG_SWEEP = 8  # from this many doublings up, every other size is left out
 MOST_PROCESSES = 4
-LARGEST_RUN = 14e9  # bytes that Algorithm 7 asks for at α = 128
+LARGE_RUN = {"data": "circle_128", "n": 2 ** CASES["circle_128"].full}
+LARGE_RUN_BYTES, OTHER_RUN_BYTES = 14e9, 7e9  # the most that Algorithm 7 asks for
+
+
+def is_large(task: Task) -> bool:
+    return LARGE_RUN.items() <= task.settings.items()
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,9 @@ class Sweep:
         The largest log₂ n of a full run on some data, whatever its own.
     points : int
         How many it builds at each size, over all seeds, if α is 4. So small sizes, which are cheap, get many seeds.
+        A quick run builds half as many, and a full run twice as many.
     seeds : (int, int)
-        The fewest and the most at one size.
+        The fewest and the most at one size. A full run doubles both.
     alpha : int, optional
         Instead of the data's own. The tuned index chooses for itself, and then this only sets the scale of the sizes.
     step : int, optional
@@ -76,10 +82,10 @@ class Lab:
     records: dict[str, Record] = field(default_factory=dict)
     _frames: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict, repr=False)
 
-    @property
-    def processes(self) -> int:
+    def processes(self, large: bool = False) -> int:
         """How many runs go side by side: one a core, as far as the memory allows."""
-        room = {"tiny": 1, "quick": MOST_PROCESSES, "full": available_bytes() / LARGEST_RUN}[self.scale]
+        each = LARGE_RUN_BYTES if large else OTHER_RUN_BYTES
+        room = {"tiny": 1, "quick": MOST_PROCESSES, "full": available_bytes() / each}[self.scale]
         return max(1, int(min(MOST_PROCESSES, thread_count(-1), room)))
 
     @property
@@ -117,6 +123,8 @@ class Lab:
             points /= 2
         if data in QUADRATIC:
             points, most = points / 16, min(most, 16)
+        if self.scale == "full":
+            points, fewest, most = 2 * points, 2 * fewest, 2 * most
         if self.scale == "tiny":
             most = fewest
         return {2**exponent: max(fewest, min(most, round(points / 2**exponent))) for exponent in reversed(exponents)}

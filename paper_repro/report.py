@@ -55,7 +55,7 @@ def write(lab: Lab, claims: dict[str, Claim], out: Path) -> pd.DataFrame:
     verdicts.to_csv(out / "verdicts.csv", index=False, float_format="%.4g")
     _measurements(lab).to_csv(out / "measurements.csv", index=False, float_format="%.15g")
     drawings = {figure: draw for name, claim in claims.items() for figure, draw in _drawings(name, claim).items()}
-    drawn = in_processes(functools.partial(_draw, lab, out), drawings.items(), lab.processes)
+    drawn = in_processes(functools.partial(_draw, lab, out), drawings.items(), lab.processes())
     for _ in tqdm(drawn, "drawing", len(drawings), disable=None):
         pass
     (out / "report.md").write_text(_report(lab, claims, verdicts), encoding="utf-8")
