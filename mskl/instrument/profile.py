@@ -35,6 +35,7 @@ CAUSES = {
     "between": "It grows faster than the bound, but more slowly than the bound times log n.",
     "power law": "At these sizes it cannot be told from a small power of n.",
 }
+ABOVE_LIMIT = "At these sizes it grows faster than the bound, but not by enough to contradict it."
 NAME_WIDTH, LINE_WIDTH = 18, 100
 NEIGHBORS = 10
 CHECKED = 100
@@ -134,7 +135,10 @@ class Profile:
         for name, fit in self.fits.items():
             excess = "{:5.2f} ({:.2f} to {:.2f})".format(*fit.excess)
             lines.append((fit.verdict, f"{f'{BOUNDS[name][0]} is O({fit.law})':<46}{excess:<25}{fit.power:.2f}"))
-            lines += [("", CAUSES[fit.cause])] if fit.cause else []
+            if fit.cause == "seeds" and fit.excess.low >= fit.limit:
+                lines.append(("", ABOVE_LIMIT))
+            elif fit.cause:
+                lines.append(("", CAUSES[fit.cause]))
         return [
             *lines,
             ("excess", "The share of the cost that grows faster than the bound, with its 95% interval. "

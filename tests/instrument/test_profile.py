@@ -2,6 +2,7 @@
 
 import csv
 import sys
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.spatial.distance import cdist
 from mskl import MetricSkipList, examples
 from mskl.cli import main
 from mskl.instrument import profile_data
+from mskl.instrument.growth import Interval
 
 LINE = np.random.default_rng(0).random((700, 1))
 
@@ -70,6 +72,15 @@ def test_bounds_hold_on_a_line_and_fail_in_high_dimension():
     assert found.fits["build_calls"].verdict == "contradicted"
     assert found.suggested_alpha is None
     assert "1,000 sampled rows" in str(found)
+
+
+@pytest.mark.parametrize(("low", "told"), [(0.2, "vary too much"), (0.46, "not by enough to contradict")])
+def test_an_undecided_bound_says_what_is_known(low, told):
+    found = profile_data(LINE, alpha=2, sweep_size=128)
+    fit = replace(
+        found.fits["span"], verdict="inconclusive", cause="seeds", excess=Interval(0.48, low, 0.51), limit=1 / 3
+    )
+    assert told in str(replace(found, fits={"span": fit}))
 
 
 @pytest.mark.parametrize(
