@@ -109,4 +109,5 @@ $(VENV)/has-lint: | $(VENV)/has-test
 
 # tar keeps the files' times, so that the copy compiles only what has changed.
 copy_sources = mkdir -p $(1) && tar -cf - --exclude='*.so' --exclude=__pycache__ \
-	mskl analysis paper_repro tests docs setup.py pyproject.toml README.md LICENSE CITATION.cff Makefile | tar -xf - -C $(1)
+	mskl analysis paper_repro tests docs setup.py pyproject.toml README.md LICENSE NOTICE CITATION.cff Makefile \
+	| tar -xf - -C $(1)
