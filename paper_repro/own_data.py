@@ -1,4 +1,7 @@
-"""A user's file as a case. It is read as the ``mskl`` commands read it, and its α and sizes are found by trial."""
+"""A user's file as a case. It is read as the ``mskl`` commands read it, and its α and sizes are found by trial.
+
+The samples grow until the data ends or a build takes some seconds; with ``--quick``, a fraction of one.
+"""
 
 import argparse
 import functools
