@@ -17,7 +17,7 @@ exclude_patterns = [".*", "build", "out", "site"]
 
 navigation = {
     "Tutorials": "tutorials/practitioner tutorials/researcher",
-    "Guides": "search updates metrics costly applications cli files profile moving dask",
+    "Guides": "search updates metrics applications cli files profile moving dask",
     "Explanation": "structure choosing performance design",
     "For researchers": "paper instrument reproduction report/README report/updates",
     "Reference": "reference reference/mskl reference/* glossary format development",

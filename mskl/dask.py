@@ -87,7 +87,18 @@ class DistributedIndex:
     -----
     The indexes are built before the constructor returns. `close`, or the end of a ``with`` block, frees them.
     Several threads may query and update it at once. The items, the queries and a function as the metric move
-    between processes, so they must pickle.
+    between processes, so they must pickle. A batch of queries must fit in the memory of the client and of a worker.
+
+    A snapshot from `copy` holds the workers' memory until it too is closed. To survive a lost worker, the scheduler
+    keeps each partition's updates, and replaces them by a copy of its index once they outgrow that. So it holds at most
+    about twice the index's size.
+
+    Some metrics differ from what one index does:
+
+    - "seuclidean" and "mahalanobis" sum in another order, so their last digits can differ.
+    - Under "graph", every partition holds the whole graph.
+    - Under "jaccard", give the items of a bag or of delayed partitions as sets. A partition whose lists happen to be
+      equally long, and to hold only 0 and 1, would be read as flags.
     """
 
     def __init__(

@@ -72,6 +72,32 @@ class MetricSkipList:
     progress : bool
         Show progress bars on standard error.
 
+    Notes
+    -----
+    Identical rows are stored once, and answers list them all. float32 data stays float32 under the Minkowski metrics,
+    but distances are always computed in float64. A sparse matrix may have 2³² − 1 columns, and takes sparse or dense
+    queries. It is made dense if it has at most 8 columns, if a quarter of it is not 0, or with ``w`` or ``boxsize``.
+
+    A Python function that returns a negative, infinite or NaN distance is a ValueError. SciPy's functions that are no
+    metrics, such as ``cosine``, are scanned without a test. The sample that chooses the settings of a costly metric
+    takes up to 24,576 calls.
+
+    A MemoryError comes before the work starts, from the machine's free memory, the container's limit and ``ulimit -v``.
+    Range queries are estimated from a sample of them, and a build is taken to have a random order. Under a limit on
+    address space or processes, only as many threads start as there is room for.
+
+    The metrics have these limits of precision:
+
+    - On whole numbers, "sqeuclidean" has SciPy's values to the last bit. So do "dice", "sokalsneath" and "braycurtis",
+      while the union or Σ max(x, y) is below a million.
+    - Two rows of zeros are at 0 where SciPy gives NaN. Under "russellrao", a row with a false entry is not at 0 from
+      itself.
+    - "cosine", "correlation" and "angular" store float64. They and "sqeuclidean" round away differences below about
+      10⁻¹⁵⁴.
+    - With more than 8 columns, or a singular or ill-conditioned ``VI``, "mahalanobis" is accurate to about 10⁻¹⁵ of the
+      data's spread. Equal distances may then differ in their last bits, and so may an updated index and a fresh one.
+    - Under "graph", a distance is the exact sum of the weights, rounded once. Its last bits can differ from networkx's.
+
     Examples
     --------
     >>> index = MetricSkipList([[0, 0], [3, 4], [6, 8]])
@@ -368,7 +394,7 @@ class MetricSkipList:
 
         They are spelled out from the compact storage, which takes a distance call for each point in them. An
         index of cells, or one that chose to scan, builds the lists of all points when they are first asked for, and
-        keeps them.
+        keeps them. Where it chose to scan, that can take quadratic time.
         """
         engine = self._skip_list("finger lists")
         return engine.finger_lists(check_rank(rank, len(engine.points)), self._threads(None), self.progress)
@@ -399,7 +425,12 @@ class MetricSkipList:
         return engine
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the index to one file, atomically. `mskl.load` reads it."""
+        """Write the index to one file, which `mskl.load` reads.
+
+        The file is written beside its target, flushed to disk and renamed, so a failed save leaves the old file whole.
+        Neither saving nor loading makes a second copy of the index in memory, unless it was updated. `n_jobs` and
+        `progress` are not saved: a loaded index uses all cores until you set ``index.n_jobs``.
+        """
         save_engine(engine_of(self), path)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -413,6 +444,9 @@ class MetricSkipList:
 
 def load(path: str | os.PathLike[str], *, metric: Any = None, mmap: bool = False) -> MetricSkipList:
     """Read an index that `MetricSkipList.save` wrote. No code from the file is run.
+
+    Beyond the checksums, every offset and rank that a search would follow is checked. A file forged with matching
+    checksums can still give wrong answers, since the stored distances are not computed again.
 
     Parameters
     ----------

@@ -213,6 +213,21 @@ class NearestNeighbors(_KNeighbors, _RadiusNeighbors):
     A Python function gets rows of float64 where scikit-learn would use a tree, so that ``a - b`` cannot wrap around.
     Rows keep their type on more than 15 columns, under "brute" or "scan", and if they are int64.
 
+    On more than 15 columns, or when `n_neighbors` is half the rows or more, scikit-learn compares each query with every
+    row. Under a Python function so does this class, and the answer is right for any function. Otherwise the function is
+    first tested on a sample. To index wide rows under a true metric, pass ``algorithm="skip_list"``.
+
+    Integers above 2⁵³, such as timestamps in nanoseconds, do not fit float64. Under a metric of differences, such as
+    "euclidean", the column's least value is subtracted to keep them exact. What is still too large is rounded, with a
+    warning. `BallTree` and `mskl.spatial.KDTree` always round and warn. Tables are checked as by `mskl.MetricSkipList`,
+    and masked cells and units are refused.
+
+    Input that no index can search goes to scikit-learn's brute force, at its speed:
+
+    - a "precomputed" matrix that is sparse or not symmetric;
+    - "cosine" on data with a row of zeros;
+    - `p` below 1, or a metric that only scikit-learn has, such as "nan_euclidean".
+
     Examples
     --------
     >>> model = NearestNeighbors(n_neighbors=1, metric="levenshtein").fit(["cat", "dog", "zebra"])

@@ -3,7 +3,10 @@
 The rows lie in *tiers*, oldest first, each an engine with the selection of its rows that are left. Added points make a
 new tier, which is merged with those before it until each is several times as large as the next: the logarithmic method
 of Bentley and Saxe. A tier is also built again once it has lost a good part of its rows. So a point is indexed O(log n)
-times, wherever the data drifts. An update makes new `Tiers`, which share every tier that it did not touch.
+times, wherever the data drifts. An update makes new `Tiers`, which share every tier that it did not touch. The
+index then swaps one reference, so readers need no lock, and a snapshot is free.
+
+A small new tier is only scanned, and many queries cause the newer tiers to be indexed as one.
 """
 
 import copy

@@ -67,7 +67,8 @@ def hdbscan(
     the exact minimum spanning tree under it, and cuts its edges from the heaviest down.
 
     Once `min_samples` is above 2, a row's edges to its denser neighbors often weigh the same. scikit-learn leaves their
-    order to its sort. Here the shorter edge comes first, and then that of the lower rows.
+    order to its sort. Here the shorter edge comes first, and then that of the lower rows. So a few labels can differ,
+    a cluster of barely `min_cluster_size` rows can come or go, and clusters can be numbered in another order.
 
     The packages hdbscan and fast_hdbscan do not count the row itself, so their `min_samples` is one less.
 

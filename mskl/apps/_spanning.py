@@ -39,6 +39,7 @@ def minimum_spanning_tree(data: Any, metric: Any = None, *, return_counts: bool 
     scipy.sparse.csr_matrix of shape (n, n)
         The lengths of the n - 1 edges, each once, from its lower row to its higher. An edge of length 0 is stored too:
         ``tocoo()`` lists it, where ``nonzero()`` and ``toarray()`` cannot. Of equally long edges, the lower rows win.
+        SciPy may choose others, but the clusters at every height are the same.
 
     Examples
     --------

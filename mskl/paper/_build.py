@@ -79,7 +79,8 @@ def build(
     Raises
     ------
     MemoryError
-        With the estimate, before the build starts, if the lists cannot fit.
+        With the estimate, before the build starts, if the lists cannot fit. An `order` of your own can make Θ(n) lists
+        a point, so it is sampled first. Under a Python metric it is not, and the error comes during the build.
 
     Examples
     --------

@@ -29,7 +29,8 @@ def sampling_walk(
 ) -> tuple[NDArray[np.float64], NDArray[np.int64], Counts]:
     """Walk from a random point to each query's nearest neighbor by sampling (Algorithm 1).
 
-    Each round scans the data for its ball, so this is for counting rounds, not for speed.
+    The paper assumes that the walk is given each ball, and told when it has arrived. Scans stand in for both, so this
+    is for counting rounds, not for speed.
 
     Parameters
     ----------

@@ -137,7 +137,7 @@ cdef class HopSearch(Searcher):
     cdef int walk(
         self, const WalkParameters* params, Search** busy, Py_ssize_t active, bint descending, ProgressMonitor monitor
     ) except -1 nogil:
-        """Take these walks to the last rank, one stage of one hop each in turn."""
+        """Take these walks to the last rank, one stage of one hop each in turn, so that cache misses overlap."""
         cdef Py_ssize_t t, rounds = 0, ahead = 2 * params.lines if descending else params.lines + 1
         cdef Walk* walk
         while active:

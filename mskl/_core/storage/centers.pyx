@@ -1,6 +1,6 @@
 """The centers of the cells, in rank order, and what leads a point to the nearest of them.
 
-Their arrays, in which a block is that of simd/screen_table.h:
+Their arrays, in which a block is that of simd/screen_table.h, with its lengths multiplied by `scale`:
 
     level_sizes      for each level of shortcuts, how many of the first ranks have one
     shortcuts        level by level, 16 ranks for each of those: its finger list where the next level's ranks end

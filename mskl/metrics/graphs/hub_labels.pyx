@@ -4,6 +4,8 @@ Nodes become hubs one by one. A search from the new hub adds it to the label of 
 wherever the labels already give the distance (Akiba, Iwata and Yoshida, SIGMOD 2013). Labels are short if each hub
 covers many of the paths left, which a sample of such pruned trees estimates (Delling, Goldberg, Pajor and Werneck,
 ESA 2014). A tree gets about log n entries a node and a road network some dozens; an expander would need nearly n.
+An entry takes 12 to 20 bytes, and 10⁵ nodes take seconds. Past a mean of `label_limit` entries, labeling gives up and
+Dijkstra's algorithm is used instead.
 """
 
 import heapq
