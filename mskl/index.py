@@ -90,8 +90,8 @@ class MetricSkipList:
 
     - On whole numbers, "sqeuclidean" has SciPy's values to the last bit. So do "dice", "sokalsneath" and "braycurtis",
       while the union or Σ max(x, y) is below a million.
-    - Two rows of zeros are at 0 where SciPy gives NaN. Under "russellrao", a row with a false entry is not at 0 from
-      itself.
+    - Under the last three, two rows of zeros are at 0, where SciPy gives NaN. Under "russellrao", a row with a false
+      entry is not at 0 from itself.
     - "cosine", "correlation" and "angular" store float64. They and "sqeuclidean" round away differences below about
       10⁻¹⁵⁴.
     - With more than 8 columns, or a singular or ill-conditioned ``VI``, "mahalanobis" is accurate to about 10⁻¹⁵ of the
