@@ -11,6 +11,10 @@ from .markdown import interval, number, table
 from .plan import Lab
 
 MOST_LISTED = 8
+OWN_DATA = (
+    "Only your data was measured here, though the sections' text also speaks of the published report's data. Every "
+    "bound assumes a constant expansion rate, so where one is contradicted, first see whether your data has that."
+)
 FIRST_FINDINGS = ("paper_alpha", "smallest_alpha", "control_tree", "log_log", "speedup")
 
 
@@ -23,10 +27,11 @@ def _headlines(verdicts: pd.DataFrame) -> list[pd.DataFrame]:
 
 def _tally(verdicts: pd.DataFrame) -> list[str]:
     sentences = []
-    for expected, what in (("supported", "checks"), ("contradicted", "controls, built to fail")):
+    for expected, what in (("supported", "check{s}"), ("contradicted", "control{s}, built to fail")):
         found = verdicts.verdict[verdicts.expected == expected].value_counts().sort_index(ascending=False)
         if len(found):
-            sentences.append(f"{found.sum()} {what}: {', '.join(f'{n} {verdict}' for verdict, n in found.items())}.")
+            counts = ", ".join(f"{n} {verdict}" for verdict, n in found.items())
+            sentences.append(f"{found.sum()} {what.format(s='s' * (int(found.sum()) > 1))}: {counts}.")
     if short := (verdicts.cause == "seeds").sum():
         sentences.append(f"More seeds could decide {short} of the inconclusive.")
     return sentences
@@ -47,7 +52,7 @@ def _cell(row: pd.Series) -> str:
 
 
 def markdown(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
-    parts = []
+    parts = [OWN_DATA] if lab.own else []
     if headlines := _headlines(verdicts):
         names = list(dict.fromkeys(pd.concat(headlines).data))
         cells = [{row.data: _cell(row) for _, row in rows.iterrows()} for rows in headlines]

@@ -81,8 +81,8 @@ CLAIM = Claim(
     __doc__,
     "every bound",
     [
-        Check("rate", "the rate", SEQUENTIAL, "rate", Grows("1"), ("circle", "places"), ("pixels", "gaussian_32"),
-              plotted=False),
+        Check("rate", "the expansion rate", SEQUENTIAL, "rate", Grows("1"), ("circle", "places"),
+              ("pixels", "gaussian_32"), plotted=False),
         *(_against_rate(name, *cost) for name, cost in COSTS.items()),
         Check("halving", "evictors per halving ÷ α ln(rate)", SEQUENTIAL, f"{PER_HALVING} / log(peak_rate)", Grows("1"),
               REAL, derive=with_peak_rate, plotted=False),
