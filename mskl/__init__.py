@@ -7,10 +7,18 @@ The public names are those in ``__all__``, here and in the modules `paper`, `ins
 import importlib as _importlib
 import typing as _typing
 
-from ._persist import old_paths as _old_paths
-from .index import MetricSkipList, load
-from .metrics import check_metric
-from .records import Counts, FingerList
+try:
+    from ._persist import old_paths as _old_paths
+    from .index import MetricSkipList, load
+    from .metrics import check_metric
+    from .records import Counts, FingerList
+except ModuleNotFoundError as _error:
+    if not str(_error.name).startswith("mskl."):
+        raise
+    raise ImportError(
+        f"mskl was imported from {__path__[0]}, which is not compiled for this Python: run pip install -e . in that "
+        "clone, or start Python in another folder to use an installed mskl"
+    ) from _error
 
 __version__ = "0.2.0"
 
