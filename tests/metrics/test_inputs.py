@@ -294,7 +294,8 @@ def test_labels_are_short_or_given_up(graph, limit, most):
     points = resolve("graph", {"label_limit": limit}).fit(matrix).for_pairs()
     entries = len(points.arrays().get("hubs", []))
     assert bool(most) * len(graph) <= entries <= most * len(graph)
-    np.testing.assert_array_equal(points.inner_distances(points, 77), dijkstra(matrix, indices=77))
+    expected = dijkstra(matrix.toarray(), indices=77)  # SciPy 1.11 refuses a sparse matrix with 64-bit indices
+    np.testing.assert_array_equal(points.inner_distances(points, 77), expected)
 
 
 @pytest.mark.parametrize(
