@@ -98,6 +98,6 @@ def _write(found: "Profile", folder: Path, can_draw: bool) -> list[str]:
         print("A scan has no control tree: --algorithm skip_list builds one.")
         return ["sweep.csv", "profile.png"]
     if found.index.leaf_size != 1:
-        print("The control tree is that of finger lists on every point, which are built for it.", flush=True)
+        print("To get the control tree, finger lists are now built for every point.", flush=True)
     importlib.import_module("networkx").write_graphml(found.index.control_tree(), folder / "control_tree.graphml")
     return ["sweep.csv", "profile.png", "control_tree.graphml"]

@@ -135,7 +135,7 @@ def plot_expansion(expansion: Expansion, *, ax: Any = None) -> Any:
     low, median, high, worst = np.quantile(expansion.ratios, [0.1, 0.5, 0.9, 1], axis=0)
     ax.plot(expansion.sizes, median, label="median center", **series_style(0))
     ax.fill_between(expansion.sizes, low, high, color=COLORS[0], alpha=0.18, linewidth=0, label="middle 80%")
-    ax.plot(expansion.sizes, worst, label="worst center", **series_style(1))
+    ax.plot(expansion.sizes, worst, label="worst center at these sizes", **series_style(1))
     label_axes(ax, "points in the ball, |B(p, r)|", "|B(p, 2r)| ÷ |B(p, r)|", "Expansion", log_y=True)
     ax.legend(fontsize=8, frameon=False)
     return ax

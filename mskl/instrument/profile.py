@@ -31,11 +31,11 @@ from .plots import label_axes, panels, plot_band, plot_expansion, plot_growth, t
 
 CAUSES = {
     "sizes": "There are too few sizes.",
-    "seeds": "The samples vary too much. More points or a larger alpha may decide it.",
+    "seeds": "These samples do not decide it. More points or a larger alpha may.",
     "between": "It grows faster than the bound, but more slowly than the bound times log n.",
     "power law": "At these sizes it cannot be told from a small power of n.",
 }
-ABOVE_LIMIT = "At these sizes it grows faster than the bound, but not by enough to contradict it."
+ABOVE_LIMIT = "The excess is too large to support the bound, but not enough to contradict it."
 NAME_WIDTH, LINE_WIDTH = 18, 100
 NEIGHBORS = 10
 CHECKED = 100
@@ -107,16 +107,16 @@ class Profile:
     def _data_lines(self) -> list[tuple[str, str]]:
         rate, ratio = self.expansion, self.aspect_ratio
         growth = (
-            f"Doubling its radius gives a ball up to c = {rate.typical:,.1f} times the points, as in "
-            f"{math.log2(rate.typical):.1f} dimensions. That is the median of {len(rate.ratios)} sampled centers; the "
-            f"worst has {rate.c:,.1f}. Balls of fewer than {rate.rho} points are left out."
+            f"A ball of twice the radius holds up to c = {rate.typical:,.1f} times as many points. That is the median "
+            f"over {len(rate.ratios)} sampled centers; the worst single ball has {rate.c:,.1f}. Balls of fewer than "
+            f"{rate.rho} points are left out."
         )
         spread = f"The largest distance is at least {ratio:.3g} times the smallest."
         advice = "At this expansion rate, the paper's walks are long at any alpha that fits in memory."
         if self.suggested_alpha:
             advice = (
-                f"Try {self.suggested_alpha} with mskl.paper. The paper's proofs ask for 16c^3 = "
-                f"{16 * rate.typical**3:,.0f}."
+                f"Try {self.suggested_alpha} with mskl.paper; the index chooses its own. The paper's proofs ask for "
+                f"16c^3 = {16 * rate.typical**3:,.0f}."
             )
         return [
             ("expansion rate", growth),

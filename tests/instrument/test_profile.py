@@ -74,7 +74,7 @@ def test_bounds_hold_on_a_line_and_fail_in_high_dimension():
     assert "1,000 sampled rows" in str(found)
 
 
-@pytest.mark.parametrize(("low", "told"), [(0.2, "vary too much"), (0.46, "not by enough to contradict")])
+@pytest.mark.parametrize(("low", "told"), [(0.2, "do not decide it"), (0.46, "not enough to contradict")])
 def test_an_undecided_bound_says_what_is_known(low, told):
     found = profile_data(LINE, alpha=2, sweep_size=128)
     fit = replace(
