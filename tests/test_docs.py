@@ -1,12 +1,13 @@
 """The manual's examples run, the tutorials print what they show, and links lead somewhere."""
 
+import json
 import re
 from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
-from docs.tools import tutorials
+from docs.tools import notebooks, tutorials
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -37,8 +38,12 @@ def test_a_tutorial_prints_what_it_shows(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", tutorials.PAGES, ids=name_of)
-def test_a_notebook_has_its_tutorials_code_and_pictures(page):
-    text, cells = page.read_text("utf-8"), tutorials.notebook(page)["cells"]
+def test_a_notebook_has_its_tutorials_code_and_pictures(page, tmp_path):
+    file = tmp_path / "out" / f"{page.stem}.ipynb"
+    notebooks.main([str(file)])
+    with pytest.raises(SystemExit):  # it would lose the user's changes
+        notebooks.main([str(file)])
+    text, cells = page.read_text("utf-8"), json.loads(file.read_text("utf-8"))["cells"]
     code = [cell for cell in cells if cell["cell_type"] == "code"]
     assert [cell["source"] + "\n" for cell in code] == EXAMPLE.findall(text)
     assert sum("data" in output for cell in code for output in cell["outputs"]) == text.count("![")

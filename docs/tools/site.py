@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from . import tutorials
+from . import notebooks, tutorials
 
 LINK_TO_ANCHOR = re.compile(r"\]\((?P<path>[\w./-]*)#(?P<anchor>[^)\s]+)\)")
 ANCHOR = re.compile(r'^<a id="([^"]+)"></a>$', re.MULTILINE)
@@ -43,7 +43,7 @@ def _with_labels(text: str, page: Path) -> str:
 
 def _notebook_link(page: Path, notebook: Path) -> str:
     notebook.parent.mkdir(parents=True, exist_ok=True)
-    notebook.write_text(json.dumps(tutorials.notebook(page), indent=1), "utf-8")
+    notebook.write_text(json.dumps(notebooks.notebook(page), indent=1), "utf-8")
     return f'<p><a href="{notebook.name}" download>Download this page as a notebook</a></p>'
 
 

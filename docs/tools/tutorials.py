@@ -1,10 +1,8 @@
 """Run the tutorials, and write what they print and draw into their pages: ``python -m docs.tools.tutorials``.
 
 A *step* of a tutorial is a Python block, then a text block if it prints, then a picture if it calls ``plt.show()``.
-A shell block is marked ``shell``, since Jupytext would make a cell of one marked ``sh``.
 """
 
-import base64
 import contextlib
 import io
 import os
@@ -42,34 +40,6 @@ def run(page: Path) -> tuple[str, dict[Path, Any]]:
         return f"```python\n{step['code']}```\n" + (printed and f"\n```text\n{printed}```\n") + (step["picture"] or "")
 
     return STEP.sub(run_step, page.read_text("utf-8")), figures
-
-
-def notebook(page: Path) -> dict[str, Any]:
-    """A page as a Jupyter notebook that shows the page's outputs. It stands alone, so links to other pages go."""
-    text, end = page.read_text("utf-8"), 0
-    cells = []
-    for step in STEP.finditer(text):
-        cells += [_prose_cell(text[end : step.start()]), _code_cell(step, page.parent)]
-        end = step.end()
-    cells.append(_prose_cell(text[end:]))
-    return {
-        "cells": [cell | {"metadata": {}} for cell in cells if cell["source"]],
-        "metadata": {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}},
-        "nbformat": 4,
-        "nbformat_minor": 4,
-    }
-
-
-def _prose_cell(text: str) -> dict[str, Any]:
-    return {"cell_type": "markdown", "source": re.sub(r"\[([^\]]+)\]\((?!https?:)[^)]+\)", r"\1", text).strip()}
-
-
-def _code_cell(step: re.Match[str], folder: Path) -> dict[str, Any]:
-    outputs = [{"output_type": "stream", "name": "stdout", "text": step["printed"]}] if step["printed"] else []
-    if step["picture"]:
-        png = base64.b64encode((folder / step["path"]).read_bytes()).decode()
-        outputs.append({"output_type": "display_data", "data": {"image/png": png}, "metadata": {}})
-    return {"cell_type": "code", "source": step["code"].rstrip(), "outputs": outputs, "execution_count": None}
 
 
 def main() -> None:
