@@ -39,9 +39,10 @@ def _tally(verdicts: pd.DataFrame) -> list[str]:
 
 def _surprises(verdicts: pd.DataFrame) -> list[str]:
     rows = verdicts[(verdicts.verdict != verdicts.expected) & (verdicts.verdict != "inconclusive")]
+    whose = (rows.algorithm == "cells").map({True: "(our default index, not the paper's) ", False: ""})
     return [
-        f"{statement}: {verdict} on {', '.join(alike.data)}"
-        for (statement, verdict), alike in rows.groupby(["statement", "verdict"], sort=False)
+        f"{owner}{statement}: {verdict} on {', '.join(alike.data)}"
+        for (owner, statement, verdict), alike in rows.groupby([whose, "statement", "verdict"], sort=False)
     ]
 
 

@@ -18,6 +18,7 @@ from mskl.instrument.plots import typeset
 
 from . import figures, findings
 from .claim import Claim
+from .claims import CLAIMS
 from .markdown import interval, table
 from .plan import Lab
 
@@ -100,8 +101,10 @@ def _report(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
         ]
         for name, claim in claims.items()
     ]
+    left_out = any(any(claim.within(lab).needs(lab)) for name, claim in CLAIMS.items() if name not in claims)
+    chosen = f" {' '.join(claims)}" if left_out else ""
     return TEMPLATE.read_text(encoding="utf-8").format(
-        command=f"python -m paper_repro{option}",
+        command=f"python -m paper_repro{chosen}{option}",
         runs=len(records),
         largest=max(record["settings"]["n"] for record in records),
         versions=", ".join(versions),

@@ -13,7 +13,7 @@ import pytest
 from analysis.sweep import Task
 from mskl.instrument import expansion_rate, fit_growth
 from mskl.paper import ALGORITHMS
-from paper_repro import figures
+from paper_repro import figures, findings
 from paper_repro.__main__ import chosen_claims, main
 from paper_repro.cases import CASES
 from paper_repro.claims import CLAIMS, smallest_alpha
@@ -64,6 +64,7 @@ def test_every_claim_runs_and_the_controls_are_rejected(tmp_path, capsys, few_fi
 def test_a_later_version_draws_the_report_again_from_the_published_runs(tmp_path, monkeypatch, capsys, few_figures):
     assert main(["list_count", "--tiny", "--out", str(tmp_path / "out"), "--publish", str(tmp_path)]) == 0
     first = (tmp_path / "README.md").read_text("utf-8")
+    assert "`python -m paper_repro list_count --tiny` wrote this" in first
     monkeypatch.delattr(Task, "run")
     monkeypatch.setattr("mskl.__version__", "99")
     (tmp_path / "updates.md").write_text("kept")
@@ -86,6 +87,7 @@ def test_a_users_file_takes_the_claims_that_fit_any_data(tmp_path, capsys, few_f
     (name,) = set(verdicts.data)
     assert re.fullmatch("my_points_[0-9a-f]{8}", name) and set(verdicts.alpha.dropna()) == {2}
     assert {"parallel_build", "control_tree", "advance_trees", "queries"} <= set(verdicts.claim)
+    assert re.search(r"`python -m paper_repro --[^`]*` wrote this", (tmp_path / "report.md").read_text("utf-8"))
 
     np.savetxt(file, rng.random((200, 2)), delimiter=",")
     assert main(["radius_halving", *arguments]) == 0
@@ -157,6 +159,13 @@ def test_one_claim_runs_by_name_and_a_seed_fixes_its_counts(tmp_path):
     assert {"seed", "mskl", "numpy", "python"} <= set(first.columns)
     assert first.query("seed == 2").value.tolist() == second.query("seed == 2").value.tolist()
     assert second.query("seed == 2").value.tolist() != second.query("seed == 3").value.tolist()
+
+
+def test_a_failed_bound_of_our_own_is_not_told_as_the_papers():
+    row = {"statement": "work is O(1)", "data": "circle", "verdict": "contradicted", "expected": "supported"}
+    verdicts = pd.DataFrame([row | {"algorithm": "parallel"}, row | {"algorithm": "cells"}])
+    papers, ours = findings._surprises(verdicts)
+    assert papers == "work is O(1): contradicted on circle" and ours == f"(our default index, not the paper's) {papers}"
 
 
 def test_an_unknown_claim_is_refused(capsys):
