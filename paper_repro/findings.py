@@ -46,10 +46,14 @@ def _surprises(verdicts: pd.DataFrame) -> list[str]:
     ]
 
 
+def _unbroken(formula: str) -> str:
+    return formula.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def _cell(row: pd.Series) -> str:
     if row.verdict != "supported":
         return f"**{row.verdict}**"
-    return f"{number(row.constant)} {typeset(row.law)}"
+    return f"{number(row.constant)} {_unbroken(typeset(row.law))}"
 
 
 def markdown(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
@@ -61,7 +65,7 @@ def markdown(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
             "**The main theorem.** Where a bound is supported, the table gives its fitted term, in counted operations "
             "or edges and with log n short for log₂(n/α)." + ("" if lab.own else " Both heights are at α = 4."),
             table(
-                ["", *(f"{data}, α = {lab.case(data).alpha}" for data in names)],
+                ["", *(f"{data}, " + _unbroken(f"α = {lab.case(data).alpha}") for data in names)],
                 [
                     [rows.statement.iloc[0], *(by_data.get(data, "–") for data in names)]
                     for rows, by_data in zip(headlines, cells, strict=True)
