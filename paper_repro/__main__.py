@@ -13,7 +13,7 @@ from mskl.cli.inputs import add_data_options, file_options, whole_number
 
 from . import findings, report
 from .claim import Claim
-from .claims import CLAIMS
+from .claims import CLAIMS, chosen_claims
 from .own_data import own_case
 from .plan import Lab, is_large
 
@@ -55,22 +55,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return args
 
 
-def chosen_claims(lab: Lab, names: Sequence[str]) -> dict[str, Claim]:
-    claims = {name: claim.within(lab) for name, claim in CLAIMS.items() if name in names or not names}
-    claims = {name: claim for name, claim in claims.items() if any(claim.needs(lab))}
-    if left_out := [name for name in names if name not in claims]:
-        raise ValueError(f"{left_out[0]} is checked only {'without --data' if lab.own else 'in the full run'}")
-    return claims
-
-
 def measure(lab: Lab, claims: dict[str, Claim], args: argparse.Namespace) -> None:
     """Fill the lab. Large runs go first, so that a lack of memory shows at once. Timed ones go last, and here."""
     needs = [need for claim in claims.values() for need in claim.needs(lab)]
-    counted, timed = (
-        [task for each, data in needs if each.timed == is_timed for task in lab.tasks(each, data)]
-        for is_timed in (False, True)
-    )
-    large, others = ([task for task in counted if is_large(task) == wanted] for wanted in (True, False))
+    counted = [task for each, data in needs if not each.timed for task in lab.tasks(each, data)]
+    timed = [task for each, data in needs if each.timed for task in lab.tasks(each, data)]
+    large = [task for task in counted if is_large(task)]
+    others = [task for task in counted if not is_large(task)]
     for label, tasks, scheduler, processes in (
         ("counting the largest", large, args.scheduler, lab.processes(large=True)),
         ("counting", others, args.scheduler, lab.processes()),

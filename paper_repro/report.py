@@ -18,7 +18,7 @@ from mskl.instrument.plots import typeset
 
 from . import figures, findings
 from .claim import Claim
-from .claims import CLAIMS
+from .claims import chosen_claims
 from .markdown import interval, table
 from .plan import Lab
 
@@ -101,8 +101,7 @@ def _report(lab: Lab, claims: dict[str, Claim], verdicts: pd.DataFrame) -> str:
         ]
         for name, claim in claims.items()
     ]
-    left_out = any(any(claim.within(lab).needs(lab)) for name, claim in CLAIMS.items() if name not in claims)
-    chosen = f" {' '.join(claims)}" if left_out else ""
+    chosen = "" if claims.keys() == chosen_claims(lab, ()).keys() else f" {' '.join(claims)}"
     return TEMPLATE.read_text(encoding="utf-8").format(
         command=f"python -m paper_repro{chosen}{option}",
         runs=len(records),

@@ -14,9 +14,9 @@ from analysis.sweep import Task
 from mskl.instrument import expansion_rate, fit_growth
 from mskl.paper import ALGORITHMS
 from paper_repro import figures, findings
-from paper_repro.__main__ import chosen_claims, main
+from paper_repro.__main__ import main
 from paper_repro.cases import CASES
-from paper_repro.claims import CLAIMS, smallest_alpha
+from paper_repro.claims import CLAIMS, chosen_claims, smallest_alpha
 from paper_repro.measure import algorithm_7, construct, counters, draw
 from paper_repro.plan import Lab
 from paper_repro.rules import NoLogLog, Runs, Within
