@@ -26,6 +26,11 @@ def notebook(page: Path) -> dict[str, Any]:
     }
 
 
+def write(page: Path, file: Path) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(json.dumps(notebook(page), indent=1), "utf-8")
+
+
 def _prose_cell(text: str) -> dict[str, Any]:
     return {"cell_type": "markdown", "source": re.sub(r"\[([^\]]+)\]\((?!https?:)[^)]+\)", r"\1", text).strip()}
 
@@ -47,8 +52,7 @@ def main(argv: list[str] | None = None) -> None:
         parser.error(f"the file must be named {' or '.join(pages)}")
     if file.exists():
         parser.error(f"{file} exists, and may hold your changes: remove it first")
-    file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text(json.dumps(notebook(pages[file.name]), indent=1), "utf-8")
+    write(pages[file.name], file)
 
 
 if __name__ == "__main__":

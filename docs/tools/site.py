@@ -1,6 +1,5 @@
 """A Sphinx extension that makes a site of pages which are written to be read as files."""
 
-import json
 import re
 import shutil
 from pathlib import Path
@@ -42,8 +41,7 @@ def _with_labels(text: str, page: Path) -> str:
 
 
 def _notebook_link(page: Path, notebook: Path) -> str:
-    notebook.parent.mkdir(parents=True, exist_ok=True)
-    notebook.write_text(json.dumps(notebooks.notebook(page), indent=1), "utf-8")
+    notebooks.write(page, notebook)
     return f'<p><a href="{notebook.name}" download>Download this page as a notebook</a></p>'
 
 
